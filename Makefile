@@ -1,0 +1,23 @@
+PYTHON ?= python3
+BIN := .venv/bin
+SOURCES := $(shell find core heuristic instances models toolkit validation -type d -not -name __pycache__)
+
+.PHONY: demo test lint wheel-test
+
+# A strict editable install links each file, so it is redone when a folder gains or loses one.
+.venv/installed: pyproject.toml $(SOURCES)
+	test -d .venv || $(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --editable '.[dev]' --config-settings editable_mode=strict
+	touch $@
+
+demo: .venv/installed
+	$(BIN)/vrpb solve instances/examples/orders.csv --capacity 1200 --vehicles 4
+
+test: .venv/installed
+	$(BIN)/pytest --numprocesses 2
+
+lint: .venv/installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy -p vrpb
+	$(BIN)/mypy benchmarks

@@ -1,0 +1,1 @@
+"""What every other folder shares: the problem, plans, results, the clock and errors."""

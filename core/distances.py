@@ -1,0 +1,26 @@
+"""How coordinates become distances."""
+
+import numpy as np
+
+from vrpb.core.arrays import Floats
+
+EARTH_RADIUS_KM = 6371.0088  # the mean radius of the WGS 84 ellipsoid
+
+
+def between(origins: Floats, targets: Floats, rule: str) -> Floats:
+    """Distances between points on the last axis; the other axes broadcast."""
+    if rule == "haversine":
+        return _great_circle(np.radians(origins), np.radians(targets))
+    dx = origins[..., 0] - targets[..., 0]
+    dy = origins[..., 1] - targets[..., 1]
+    straight: Floats = np.sqrt(dx * dx + dy * dy)
+    # TSPLIB rounds halves up, where NumPy would round them to even.
+    return np.floor(straight + 0.5) if rule == "round" else straight
+
+
+def _great_circle(origins: Floats, targets: Floats) -> Floats:
+    north = np.sin((origins[..., 0] - targets[..., 0]) / 2)
+    east = np.sin((origins[..., 1] - targets[..., 1]) / 2)
+    squared = north**2 + np.cos(origins[..., 0]) * np.cos(targets[..., 0]) * east**2
+    kilometres: Floats = 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(squared, 1.0)))
+    return kilometres

@@ -1,0 +1,24 @@
+"""When a bound proves a cost, and when it contradicts one."""
+
+import math
+
+TOLERANCE = 1e-7  # relative; a bound this close to a cost proves it optimal
+
+
+def rounded_up(bound: float) -> float:
+    """The bound where all costs are whole. Noise just above a whole number does not lift it."""
+    return float(math.ceil(bound - min(0.5, 1e-6 + TOLERANCE * abs(bound))))
+
+
+def relative_gap(cost: float, bound: float) -> float:
+    """(cost - bound) / cost; 0 for a plan that costs nothing."""
+    return (cost - bound) / cost if cost else 0.0
+
+
+def proves(bound: float, cost: float) -> bool:
+    return bound >= cost - TOLERANCE * cost
+
+
+def exceeds(bound: float, cost: float) -> bool:
+    """Whether the bound lies above the cost by more than floating-point noise."""
+    return bound > cost + TOLERANCE * cost + 1e-9

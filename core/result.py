@@ -1,0 +1,127 @@
+"""The outcome of a solve, and its JSON form."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from typing import Any, Self
+
+from vrpb.core import gap
+from vrpb.core.errors import InputError
+from vrpb.core.instance import Instance
+from vrpb.core.plan import Plan
+from vrpb.core.progress import Progress
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """A checked plan, a lower bound, or both; None stands for what is not known."""
+
+    method: str
+    status: str  # "optimal", "feasible", "infeasible" or "unknown"
+    plan: Plan | None = field(repr=False)
+    cost: float | None
+    lower_bound: float | None
+    seconds: float
+    seed: int | None
+    instance: Mapping[str, Any] = field(repr=False)  # see `describe`
+    bound_source: str | None = None
+    message: str | None = None  # why there is no plan, and what would help
+    interrupted: bool = False
+    iterations: int | None = None
+    parameters: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    version: str | None = field(default=None, repr=False)
+    history: tuple[Progress, ...] = field(default=(), repr=False)
+
+    @property
+    def gap(self) -> float | None:
+        """(cost - lower_bound) / cost."""
+        if self.cost is None or self.lower_bound is None:
+            return None
+        return gap.relative_gap(self.cost, self.lower_bound)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The document that `--json` prints and `.json` files hold."""
+        return {
+            "format_version": FORMAT_VERSION,
+            "method": self.method,
+            "status": self.status,
+            "cost": plain(self.cost),
+            "lower_bound": plain(self.lower_bound),
+            "gap": self.gap,
+            "routes": None if self.plan is None else [list(route) for route in self.plan.routes],
+            "seconds": self.seconds,
+            "seed": self.seed,
+            "instance": dict(self.instance),
+            "bound_source": self.bound_source,
+            "message": self.message,
+            "interrupted": self.interrupted,
+            "iterations": self.iterations,
+            "parameters": dict(self.parameters),
+            "version": self.version,
+            "history": [asdict(event) for event in self.history],
+        }
+
+    @classmethod
+    def from_dict(cls, document: Mapping[str, Any]) -> Self:
+        """Read what `to_dict` wrote. The claims in it are not checked."""
+        version = document.get("format_version")
+        if version != FORMAT_VERSION:
+            raise InputError(
+                f"format_version is {version!r}, and this vrpb reads {FORMAT_VERSION}: "
+                "upgrade vrpb if a later one wrote the result"
+            )
+        try:
+            routes, cost = document["routes"], _optional_number(document["cost"])
+            return cls(
+                method=str(document["method"]),
+                status=str(document["status"]),
+                plan=None if routes is None else Plan(routes, stated_cost=cost),
+                cost=cost,
+                lower_bound=_optional_number(document["lower_bound"]),
+                seconds=float(document["seconds"]),
+                seed=document["seed"],
+                instance=dict(document["instance"]),
+                bound_source=document.get("bound_source"),
+                message=document.get("message"),
+                interrupted=bool(document.get("interrupted")),
+                iterations=document.get("iterations"),
+                parameters=dict(document.get("parameters", {})),
+                version=document.get("version"),
+                history=tuple(
+                    Progress(
+                        float(event["seconds"]),
+                        _optional_number(event["cost"]),
+                        _optional_number(event["lower_bound"]),
+                    )
+                    for event in document.get("history", ())
+                ),
+            )
+        except KeyError as error:
+            raise InputError(f"the result lacks the key {error}") from None
+        except (TypeError, ValueError, OverflowError) as error:
+            raise InputError(f"the result holds a value of the wrong kind: {error}") from None
+
+
+def describe(instance: Instance) -> dict[str, Any]:
+    """What a result records of its instance."""
+    return {
+        "name": instance.name,
+        "fingerprint": instance.fingerprint,
+        "customers": instance.customers,
+        "fleet": instance.fleet,
+        "vehicles": instance.vehicles,
+        "capacity": plain(instance.capacity),
+        "distance": instance.distance,
+        "vehicle_cost": plain(instance.vehicle_cost),
+        "allow_pickup_only": instance.allow_pickup_only,
+    }
+
+
+def plain(number: float | None) -> float | int | None:
+    """Whole numbers without their ".0", for JSON."""
+    return int(number) if number is not None and float(number).is_integer() else number
+
+
+def _optional_number(value: Any) -> float | None:
+    return None if value is None else float(value)

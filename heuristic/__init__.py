@@ -1,0 +1,1 @@
+"""The two iterated local searches."""

@@ -1,0 +1,1 @@
+"""The ILS of Lima, Assis and Vivas (2012)."""

@@ -1,0 +1,91 @@
+"""An instance in the form that the search kernels read."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from vrpb.core.arrays import Floats, Ints
+from vrpb.core.compiled import inlined
+from vrpb.core.distances import EARTH_RADIUS_KM
+from vrpb.core.instance import Instance
+from vrpb.core.rules import route_range
+
+DELIVERY, PICKUP = 0, 1
+MATRIX, STRAIGHT, ROUNDED, GREAT_CIRCLE = range(4)
+MATRIX_NODES = 2_000  # beyond this, computing a distance is faster than fetching it
+
+
+class Problem(NamedTuple):
+    """Node 0 is the depot. Read distances through `distance`."""
+
+    metric: int
+    matrix: Floats  # empty unless the metric is MATRIX; `closed_road` stands in for inf
+    points: Floats  # x, y and z of each node; a point on the unit sphere for GREAT_CIRCLE
+    demand: Ints
+    kind: Ints  # DELIVERY or PICKUP
+    capacity: int
+    min_routes: int
+    max_routes: int
+    vehicle_cost: float
+    allow_pickup_only: bool
+    symmetric: bool
+    closed_road: float  # more than any plan costs that keeps to open roads; inf if all are open
+
+
+def build_problem(instance: Instance) -> Problem:
+    nodes = instance.customers + 1
+    metric, matrix, points = MATRIX, np.zeros((0, 0)), np.zeros((0, 3))
+    closed_road = math.inf
+    if instance.matrix is not None or nodes <= MATRIX_NODES:
+        matrix = instance.distance_matrix()
+        closed = np.isinf(matrix)
+        if closed.any():
+            matrix[closed] = 0.0
+            longest_exits = matrix.max(axis=1)
+            openings = nodes * (longest_exits[0] + instance.vehicle_cost)
+            matrix[closed] = closed_road = float(longest_exits.sum() + openings + 1)
+    else:
+        metric = {"exact": STRAIGHT, "round": ROUNDED, "haversine": GREAT_CIRCLE}[instance.distance]
+        points = _points(instance)
+    fewest, most = route_range(instance)
+    return Problem(
+        metric=metric,
+        matrix=matrix,
+        points=points,
+        demand=instance.loads.demands.copy(),
+        kind=instance.is_pickup.astype(np.int64),
+        capacity=min(instance.loads.capacity, max(1, int(instance.loads.demands.sum()))),
+        min_routes=fewest,
+        max_routes=most,
+        vehicle_cost=instance.vehicle_cost,
+        allow_pickup_only=instance.allow_pickup_only,
+        symmetric=bool(np.array_equal(matrix, matrix.T)),
+        closed_road=closed_road,
+    )
+
+
+def _points(instance: Instance) -> Floats:
+    assert instance.coordinates is not None
+    if instance.distance != "haversine":
+        return np.column_stack([instance.coordinates, np.zeros(len(instance.coordinates))])
+    latitude, longitude = np.radians(instance.coordinates).T
+    ring = np.cos(latitude)
+    return np.column_stack([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)])
+
+
+@inlined
+def distance(problem: Problem, tail: int, head: int) -> float:
+    if problem.metric == MATRIX:
+        length: float = problem.matrix[np.uint64(tail), np.uint64(head)]
+        return length
+    points = problem.points
+    dx = points[tail, 0] - points[head, 0]
+    dy = points[tail, 1] - points[head, 1]
+    dz = points[tail, 2] - points[head, 2]
+    length = math.sqrt(dx * dx + dy * dy + dz * dz)
+    if problem.metric == ROUNDED:
+        length = np.floor(length + 0.5)
+    elif problem.metric == GREAT_CIRCLE:
+        length = 2 * EARTH_RADIUS_KM * math.asin(min(1.0, length / 2))
+    return length

@@ -1,0 +1,1 @@
+"""File formats, the generator, benchmark suites and bundled examples."""

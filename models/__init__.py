@@ -1,0 +1,1 @@
+"""Formulations, cuts and lower bounds."""

@@ -1,0 +1,106 @@
+"""The problem's definition, written again with no code from the product."""
+
+import itertools
+import math
+import random
+from fractions import Fraction
+
+import numpy as np
+
+from vrpb.core.instance import Instance
+
+
+def random_instance(seed, customers=None):
+    """An instance under a random mix of every rule option. About a quarter are infeasible."""
+    rng = random.Random(seed)
+    n = customers or rng.randint(1, 7)
+    share = rng.choice([0.0, 0.3, 0.3, 0.5, 0.5, 0.7])
+    is_pickup = [False] + [rng.random() < share for _ in range(n)]
+    whole = [0] + [rng.choice([0, 1, 2, 3, 4, 5, 6, 7, 9]) for _ in range(n)]
+    capacity = rng.choice([9, 10, 12, 15, 30])
+    totals = [sum(q for q, p in zip(whole, is_pickup, strict=True) if p == k) for k in (0, 1)]
+    divisor = rng.choice([1, 1, 10])
+    rules = {
+        "capacity": capacity / divisor,
+        "fleet": rng.choice(["at-most", "exact", "free"]),
+        "vehicles": max(1, math.ceil(max(totals) / capacity)) + rng.choice([0, 0, 1, 2]),
+        "vehicle_cost": rng.choice([0, 0, 0, 25, 7.5]),
+        "allow_pickup_only": rng.random() < 0.3,
+    }
+    demands = [q / divisor for q in whole]
+    shape = rng.choice(["exact", "round", "haversine", "matrix", "matrix", "closed roads"])
+    if shape in ("exact", "round", "haversine"):
+        points = [(rng.randint(-40, 40), rng.randint(-40, 40)) for _ in range(n + 1)]
+        return Instance.from_coordinates(points, demands, is_pickup, distance=shape, **rules)
+    lengths = rng.choice([range(100), [0, 1, 3, 8, 40, 90], [x / 7 for x in range(300)]])
+    matrix = np.array([[rng.choice(lengths) for _ in whole] for _ in whole], dtype=float)
+    if shape == "closed roads":
+        matrix[np.array([[rng.random() < 0.25 for _ in whole] for _ in whole])] = math.inf
+    return Instance.from_matrix(matrix, demands, is_pickup, **rules)
+
+
+def _route_cost(instance, matrix, route):
+    kinds = [bool(instance.is_pickup[stop]) for stop in route]
+    if not route or kinds != sorted(kinds) or (kinds[0] and not instance.allow_pickup_only):
+        return math.inf
+    for kind in (False, True):
+        load = sum(
+            Fraction(str(instance.demands[stop]))
+            for stop in route
+            if instance.is_pickup[stop] == kind
+        )
+        if load > Fraction(str(instance.capacity)):
+            return math.inf
+    legs = itertools.pairwise([0, *route, 0])
+    return instance.vehicle_cost + sum(matrix[tail][head] for tail, head in legs)
+
+
+def _fleet_allows(instance, routes):
+    if instance.fleet == "free":
+        return True
+    return routes == instance.vehicles if instance.fleet == "exact" else routes <= instance.vehicles
+
+
+def true_cost(instance, routes):
+    """The cost of the routes; inf where they are no valid plan."""
+    stops = sorted(stop for route in routes for stop in route)
+    if stops != list(range(1, instance.customers + 1)) or not _fleet_allows(instance, len(routes)):
+        return math.inf
+    matrix = instance.distance_matrix()
+    return float(sum(_route_cost(instance, matrix, route) for route in routes))
+
+
+def brute_force(instance):
+    """The optimal cost and routes, or (inf, None). Good for up to about 8 customers."""
+    n = instance.customers
+    matrix = instance.distance_matrix().tolist()
+    best_route = {}
+    for mask in range(1, 1 << n):
+        stops = [stop for stop in range(1, n + 1) if mask >> (stop - 1) & 1]
+        firsts = itertools.permutations(s for s in stops if not instance.is_pickup[s])
+        lasts = itertools.permutations(s for s in stops if instance.is_pickup[s])
+        order = min(
+            (first + last for first, last in itertools.product(firsts, lasts)),
+            key=lambda route: sum(matrix[a][b] for a, b in itertools.pairwise([0, *route, 0])),
+        )
+        best_route[mask] = (_route_cost(instance, matrix, order), order)
+
+    best = (math.inf, None)
+
+    def extend(left, cost, routes):
+        nonlocal best
+        if cost >= best[0]:
+            return
+        if not left:
+            if _fleet_allows(instance, len(routes)):
+                best = (cost, routes)
+            return
+        part = left
+        while part:
+            if part & left & -left:
+                extra, order = best_route[part]
+                extend(left ^ part, cost + extra, [*routes, order])
+            part = (part - 1) & left
+
+    extend((1 << n) - 1, 0.0, [])
+    return best

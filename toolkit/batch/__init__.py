@@ -1,0 +1,1 @@
+"""Batch runs over methods, instances and seeds."""
