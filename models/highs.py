@@ -1,0 +1,89 @@
+"""HiGHS, kept quiet, on one thread and within a run's time."""
+
+import math
+import sys
+from collections.abc import Callable
+
+import highspy
+import numpy as np
+from highspy import HighsModelStatus
+from highspy.highs import HighsCallbackEvent
+
+from vrpb.core.arrays import Floats
+from vrpb.core.run import Run
+
+# Every variable of every model here is bounded, so "unbounded or infeasible" means infeasible.
+INFEASIBLE = (HighsModelStatus.kInfeasible, HighsModelStatus.kUnboundedOrInfeasible)
+
+COST_BITS = 18
+
+
+def cost_scale(typical: float) -> float:
+    """The power of two that brings a cost near 2^COST_BITS, since HiGHS's tolerances are absolute."""
+    return 2.0 ** min(COST_BITS - math.frexp(typical)[1], sys.float_info.max_exp - 1)
+
+
+def quiet_highs() -> highspy.Highs:
+    """A solver that prints nothing, uses one thread, and calls a MIP optimal only with no gap."""
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("threads", 1)
+    highs.setOptionValue("mip_rel_gap", 0.0)
+    return highs
+
+
+def run_lp(highs: highspy.Highs, run: Run) -> HighsModelStatus:
+    """Solve an LP, or stop when the run's time is up.
+
+    HiGHS would call an interrupt callback at every simplex iteration, which costs more than the
+    iteration itself; so a caller looks at `run.finished` between solves.
+    """
+    # The limit counts all the time that this object has spent solving.
+    highs.setOptionValue("time_limit", highs.getRunTime() + run.budget.remaining)
+    failed = highs.run() == highspy.HighsStatus.kError
+    if failed and highs.getModelStatus() == HighsModelStatus.kNotset:
+        # HiGHS refuses to start on a thread where it has run with another number of threads.
+        highspy.Highs.resetGlobalScheduler(True)
+        highs.run()
+    return highs.getModelStatus()
+
+
+def run_mip(
+    highs: highspy.Highs,
+    run: Run,
+    on_solution: Callable[[Floats], object],
+    on_bound: Callable[[float], object],
+) -> HighsModelStatus:
+    """Solve a MIP that has not been run before, or stop when the run is finished.
+
+    Improving solutions and finite dual bounds are passed on as they come, the last ones included.
+    Both are HiGHS's word: check each solution, and confirm an infeasible status without presolve.
+    """
+
+    def pass_bound(bound: float) -> None:
+        if abs(bound) < highspy.kHighsInf:
+            on_bound(bound)
+
+    def improved(event: HighsCallbackEvent) -> None:
+        on_solution(np.array(event.data_out.mip_solution))
+
+    def polled(event: HighsCallbackEvent) -> None:
+        pass_bound(event.data_out.mip_dual_bound)
+        event.interrupt(run.finished)
+
+    highs.cbMipImprovingSolution.subscribe(improved)
+    highs.cbMipInterrupt.subscribe(polled)
+    try:
+        status = run_lp(highs, run)
+    finally:
+        highs.clearCallbacks()
+    if status in (
+        HighsModelStatus.kOptimal,
+        HighsModelStatus.kTimeLimit,
+        HighsModelStatus.kInterrupt,
+    ):
+        info = highs.getInfo()
+        if info.primal_solution_status == highspy.kSolutionStatusFeasible:
+            on_solution(np.array(highs.getSolution().col_value))
+        pass_bound(info.mip_dual_bound)
+    return status

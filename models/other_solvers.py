@@ -1,0 +1,73 @@
+"""Any installed MIP solver, through Pyomo."""
+
+import math
+from typing import Any
+
+from pyomo.common.errors import ApplicationError
+from pyomo.environ import SolverFactory
+from pyomo.opt import TerminationCondition
+
+from vrpb.core.errors import InputError
+from vrpb.core.run import Run
+from vrpb.models.mip import Listener
+from vrpb.models.network import Model
+from vrpb.models.solutions import driven_indices
+
+# Each solver's own name for the relative gap at which it stops.
+GAP_OPTIONS = {
+    "cbc": "ratioGap",
+    "cplex": "mip_tolerances_mipgap",
+    "glpk": "mipgap",
+    "gurobi": "MIPGap",
+    "highs": "mip_rel_gap",
+    "scip": "limits/gap",
+    "xpress": "miprelstop",
+}
+USUAL_GAP = 1e-4  # taken off a bound that is parsed from a log, or from a solver not listed above
+INFEASIBLE = (TerminationCondition.infeasible, TerminationCondition.infeasibleOrUnbounded)
+
+
+def installed_solver(name: str) -> Any:
+    """Pyomo's interface to the solver of this name."""
+    # For a name that it does not know, Pyomo would run any program so called as an AMPL solver.
+    if name not in SolverFactory:
+        raise InputError(
+            f"Pyomo knows no solver {name!r}: give one of {', '.join(GAP_OPTIONS)}, or another "
+            "name from `pyomo help --solvers`"
+        )
+    try:
+        solver = SolverFactory(name, exception=True)
+        available = bool(solver.available(exception_flag=False))
+    except (ApplicationError, RuntimeError, ValueError):
+        available = False
+    if not available:
+        raise InputError(
+            f"the solver {name!r} is not installed: install it, or leave out --solver to use HiGHS"
+        )
+    return solver
+
+
+def solve_with(name: str, model: Model, run: Run, listener: Listener) -> str:
+    """Solve within the time left, and report at the end: "optimal", "infeasible" or "stopped"."""
+    solver = installed_solver(name)
+    gap_option = next((GAP_OPTIONS[part] for part in name.split("_") if part in GAP_OPTIONS), None)
+    arguments: dict[str, Any] = {"options": {gap_option: 0} if gap_option else {}}
+    if math.isfinite(run.budget.remaining):
+        arguments["timelimit"] = max(1, math.floor(run.budget.remaining))  # GLPK takes no fraction
+    if driven_indices(model) and getattr(solver, "warm_start_capable", bool)():
+        arguments["warmstart"] = True
+    results = solver.solve(model, load_solutions=False, **arguments)
+    condition = results.solver.termination_condition
+    if condition in INFEASIBLE:
+        return "infeasible"
+    optimal = condition == TerminationCondition.optimal
+    if len(results.solution):
+        model.solutions.load_from(results)
+        listener.solution(driven_indices(model))
+    if optimal and gap_option and len(results.solution):
+        listener.bound(model.cost())
+    elif optimal or condition == TerminationCondition.maxTimeLimit:
+        bound = results.problem.lower_bound
+        if isinstance(bound, int | float) and math.isfinite(bound):
+            listener.bound(bound * (1 - USUAL_GAP))
+    return "optimal" if optimal else "stopped"

@@ -1,0 +1,130 @@
+"""Solves a Pyomo model so that no claim rests on a solver's tolerances.
+
+The solver gets a relaxation: loads rounded down to small whole numbers, which it handles exactly.
+Each plan that it returns is verified with the true loads. A round that ends without a proof cuts
+off its last solution, and the next round starts from the best plan so far.
+"""
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from vrpb.core.instance import Instance
+from vrpb.core.rules import usable_arcs
+from vrpb.core.run import Run
+from vrpb.models.capacity_cuts import violated_sets
+from vrpb.models.flow_model import build_flow
+from vrpb.models.highs import cost_scale
+from vrpb.models.mip import Listener, solve_with_highs
+from vrpb.models.network import Arc, Model, Network
+from vrpb.models.root import Cut, RootRelaxation
+from vrpb.models.size import vehicle_count
+from vrpb.models.solutions import is_valid, plan_along, set_solution
+from vrpb.models.strengthening import add_cuts, routes_by_vehicle, strong_three_index
+from vrpb.models.three_index_model import all_legs, build_three_index
+
+BOUND_NOISE = 1e-3  # taken off each bound, in scaled costs; far above HiGHS's tolerances
+
+
+class _FinishedError(Exception):
+    """The run ended while a model was being built."""
+
+
+class Rounds:
+    """One exact solve of the method "three-index" or "flow"."""
+
+    def __init__(
+        self, instance: Instance, run: Run, method: str, solver: str | None, strengthen: bool
+    ) -> None:
+        self._instance, self._run, self._method, self._solver = instance, run, method, solver
+        self._root = RootRelaxation(instance, run) if strengthen else None
+        self._cuts: list[Cut] = []
+        self._excluded: list[list[Arc]] = []
+        self._last: list[Arc] = []  # the solver's latest solution in this round
+        self._cutoff = math.inf  # every plan that the model lacks costs at least this
+        self._scale = 1.0
+
+    def solve(self) -> None:
+        if self._root is not None:
+            self._root.tighten()
+            self._cuts = self._root.cuts
+        with suppress(_FinishedError):
+            while not self._run.finished and self._round():
+                self._cut_off_last_solution()
+
+    def _round(self) -> bool:
+        """Build and solve the model once; tells whether the solver reached an optimum."""
+        model = self._model()
+        listener = Listener(self._on_solution, self._on_bound, self._checkpoint)
+        self._last = []
+        if self._solver is None:
+            outcome = solve_with_highs(model, self._run, listener)
+        else:
+            from vrpb.models.other_solvers import solve_with  # imports all of Pyomo's plugins
+
+            outcome = solve_with(self._solver, model, self._run, listener)
+        if outcome == "infeasible":  # presolve has been wrong about this
+            outcome = solve_with_highs(model, self._run, listener, presolve=False)
+        if outcome == "infeasible" and math.isfinite(self._cutoff):
+            self._on_bound(math.inf)
+        elif outcome == "infeasible":
+            self._run.declare_infeasible(f"the {self._method} model has no solution")
+        return outcome == "optimal" and bool(self._last)
+
+    def _model(self) -> Model:
+        instance, plan = self._instance, self._run.plan
+        network = self._network(math.inf if plan is None else instance.cost(plan))
+        if self._method == "flow":
+            model = build_flow(network)
+        elif self._root is not None:
+            model = strong_three_index(network)
+        else:
+            vehicles = vehicle_count(instance)
+            model = build_three_index(network, all_legs(network, vehicles), vehicles)
+        add_cuts(model, network, self._cuts, self._excluded)
+        if plan is not None and self._root is not None:
+            set_solution(model, network, routes_by_vehicle(instance, plan))
+        return model
+
+    def _network(self, incumbent: float) -> Network:
+        """The arcs that a plan as cheap as the incumbent may use, with costs and loads scaled."""
+        arcs = usable_arcs(self._instance)
+        if self._root is not None:
+            arcs = self._root.arcs_within(incumbent)
+            self._cutoff = incumbent
+        network = Network.over(self._instance, arcs)
+        self._scale = cost_scale(min(incumbent, max(network.costs.values(), default=0.0)))
+        # Lowering a cost keeps every bound valid, and keeps the scaled costs in range.
+        dearest = 2 * incumbent
+        return replace(
+            network,
+            costs={arc: min(cost, dearest) * self._scale for arc, cost in network.costs.items()},
+            demands=[math.floor(demand) for demand in network.demands],
+            capacity=math.floor(network.capacity),
+            checkpoint=self._checkpoint,
+        )
+
+    def _cut_off_last_solution(self) -> None:
+        """It overloads a vehicle, or it is valid and the solver's bound falls short of a proof."""
+        flow = np.zeros((self._instance.customers + 1,) * 2)
+        flow[tuple(zip(*self._last, strict=True))] = 1
+        self._cuts += violated_sets(self._instance, flow, self._instance.customers)
+        self._excluded.append(self._last)
+        if is_valid(self._instance, plan_along(self._last)):
+            self._cutoff = self._run.cost
+
+    def _on_solution(self, driven: list[tuple[int, ...]]) -> None:
+        self._last = [(index[0], index[1]) for index in driven]
+        plan = plan_along(driven)
+        if is_valid(self._instance, plan):
+            self._run.offer_plan(plan)
+
+    def _on_bound(self, scaled: float) -> None:
+        bound = min((scaled - BOUND_NOISE) / self._scale, self._cutoff)
+        self._run.offer_bound(bound, f"{self._method} model")
+
+    def _checkpoint(self) -> None:
+        if self._run.finished:
+            raise _FinishedError

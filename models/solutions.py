@@ -1,0 +1,79 @@
+"""From the values of a model's variables to a plan, and back."""
+
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+
+from vrpb.core.errors import InputError
+from vrpb.core.instance import Instance
+from vrpb.core.plan import Plan
+from vrpb.core.rules import route_range, usable_arcs
+from vrpb.models.network import Model, Network
+
+DRIVEN = 0.5  # a binary variable above this is 1
+
+
+def plan_of(model: Model) -> Plan:
+    """The routes of a solved `three_index` or `flow` model, in the order of their vehicles.
+
+    A solver works within tolerances, so certify the plan with `vrpb.check`.
+    """
+    driven = driven_indices(model)
+    if not driven:
+        raise InputError("the model holds no solution: solve it, and load the solution, first")
+    return plan_along(driven)
+
+
+def driven_indices(model: Model) -> list[tuple[int, ...]]:
+    return [index for index, x in model.x.items() if (x.value or 0) > DRIVEN]
+
+
+def plan_along(driven: Iterable[tuple[int, ...]]) -> Plan:
+    """The routes that these indices of x form. Subtours are left out."""
+    indices = sorted(driven, key=lambda index: index[2:])
+    following = {index[0]: index[1] for index in indices if index[0]}
+    routes = []
+    for stop in (index[1] for index in indices if not index[0]):
+        route = []
+        while stop:
+            route.append(stop)
+            stop = following.pop(stop, 0)
+        routes.append(route)
+    return Plan(routes)
+
+
+def is_valid(instance: Instance, plan: Plan) -> bool:
+    """Whether a solver's plan keeps every rule with no tolerance."""
+    demands, capacity, _ = instance.loads
+    fewest, most = route_range(instance)
+    tails, heads = plan.arcs()
+    return (
+        sorted(filter(None, heads)) == list(range(1, instance.customers + 1))
+        and fewest <= len(plan.routes) <= most
+        and bool(usable_arcs(instance)[tails, heads].all())
+        and all(
+            sum(int(demands[stop]) for stop in route if instance.is_pickup[stop] == kind)
+            <= capacity
+            for route in plan.routes
+            for kind in (False, True)
+        )
+    )
+
+
+def set_solution(model: Model, network: Network, routes: Sequence[Sequence[int]]) -> None:
+    """Give each variable of either model its value in a valid plan; route k is vehicle k's."""
+    pickup, demand = network.instance.is_pickup, network.demands
+    driven: dict[tuple[int, ...], float] = {}
+    on_board: dict[tuple[int, ...], float] = {}
+    position: dict[int, float] = {}
+    for k, route in enumerate(routes, start=1):
+        load = sum(demand[stop] for stop in route if not pickup[stop])
+        for i, j in pairwise([0, *route, 0]):
+            driven[i, j] = driven[i, j, k] = 1
+            on_board[i, j] = load
+            load += demand[j] if pickup[j] else -demand[j]
+        ranked = (stop for stop in route if stop in model.position)
+        position.update((stop, place) for place, stop in enumerate(ranked, start=1))
+    values = {"x": driven, "driven": driven, "on_board": on_board, "position": position}
+    for name, known in values.items():
+        for index, variable in getattr(model, name, {}).items():
+            variable.set_value(known.get(index, 0), skip_validation=True)
