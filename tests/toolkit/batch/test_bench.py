@@ -1,0 +1,194 @@
+"""`vrpb bench` on local cores: resuming, guarding settings, failures and summaries."""
+
+import csv
+import json
+import shutil
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import psutil
+import pytest
+
+import vrpb
+from support import CASES, data
+from vrpb.batch.jobs import run_job
+from vrpb.instances.references import find_reference
+
+PLAIN = CASES / "plain.vrpb"
+QUICK = ("--method", "ils", "--iterations", 2000, "--output", "out")
+
+
+@pytest.fixture
+def made(monkeypatch):
+    """Makes the runs in this process, which is quicker, and lists their methods and seeds."""
+    runs = []
+
+    def run_here(jobs, _):
+        for job in jobs:
+            runs.append((job.settings.method, job.settings.seed))
+            yield job, run_job(job.subject.instance, job.settings)
+
+    monkeypatch.setattr("vrpb.batch.campaign.run_locally", run_here)
+    return runs
+
+
+def rows(folder="out"):
+    with Path(folder, "runs.csv").open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def run_files(folder="out"):
+    return sorted(Path(folder).glob("runs/*/*.json"))
+
+
+def test_figures_are_measured_against_the_best_bound_of_any_run(cli, made):
+    methods = ("--method", "paper", "--method", "flow")
+    done = cli("bench", PLAIN, "--fleet", "exact", *methods, "--seeds", 2, "--output", "out")
+    assert done.code == 0
+    figures = [
+        (r["method"], r["seed"], r["cost"], r["lower_bound"], r["best_bound"]) for r in rows()
+    ]
+    assert figures == [
+        *(("paper", seed, "282", "", "282") for seed in "12"),
+        *(("flow", seed, "282", "282", "282") for seed in "12"),
+    ]
+    assert "| flow | 282 | 282.0 | 2/2 | 0.00% |" in Path("out/summary.md").read_text()
+    assert cli("check", PLAIN, run_files()[0], "--fleet", "exact").code == 0
+
+
+def test_more_seeds_add_only_the_missing_runs(cli, made):
+    cli("bench", PLAIN, *QUICK, "--seeds", 2)
+    done = cli("bench", PLAIN, *QUICK, "--seeds", 3)
+    assert [seed for _, seed in made] == [1, 2, 3]
+    assert "3 runs, 2 saved earlier" in done.out
+
+
+@pytest.mark.parametrize("change", [("--time-limit", 5), ("--iterations", 9), ("--fleet", "exact")])
+def test_other_settings_are_refused(cli, made, change):
+    cli("bench", PLAIN, *QUICK)
+    done = cli("bench", PLAIN, *QUICK, *change)
+    assert (done.code, len(made)) == (2, 1)
+    assert change[0][2:].replace("-", "_") in done.err
+
+
+def test_a_folder_of_another_format_or_owner_is_left_alone(cli, made):
+    Path("out").mkdir()
+    Path("out/runs.csv").write_text("mine")
+    assert cli("bench", PLAIN, *QUICK).code == 2
+    Path("out/settings.json").write_text('{"format_version": 2}')
+    assert "upgrade vrpb" in cli("bench", PLAIN, *QUICK).err
+    assert (Path("out/runs.csv").read_text(), made) == ("mine", [])
+
+
+def test_a_changed_instance_is_run_again(cli, made):
+    shutil.copy(PLAIN, "a.vrpb")
+    cli("bench", "a.vrpb", *QUICK)
+    Path("a.vrpb").write_text(PLAIN.read_text().replace("CAPACITY : 10", "CAPACITY : 99"))
+    cli("bench", "a.vrpb", *QUICK)
+    (row,) = rows()
+    assert (len(made), row["fingerprint"]) == (2, vrpb.read("a.vrpb").fingerprint)
+
+
+@pytest.mark.parametrize(
+    "damage", [{"cost": 100}, {"routes": [[1]]}, {"status": "optimal"}, {"bench": {}}, {"seed": 5}]
+)
+def test_a_saved_run_that_does_not_hold_is_made_again(cli, made, damage):
+    cli("bench", PLAIN, *QUICK)
+    (file,) = run_files()
+    file.write_text(json.dumps(json.loads(file.read_text()) | damage))
+    done = cli("bench", PLAIN, *QUICK)
+    assert (len(made), rows()[0]["cost"]) == (2, "272")
+    assert "made again" in done.err
+
+
+def test_failures_are_recorded_and_the_rest_go_on(cli, made, monkeypatch):
+    def fails_on_seed_1(instance, settings, *_):
+        if settings.seed == 1:
+            raise RuntimeError("no luck")
+        return vrpb.solve(instance, "ils", iterations=9, seed=settings.seed)
+
+    monkeypatch.setattr("vrpb.batch.jobs.solve_with", fails_on_seed_1)
+    monkeypatch.setattr("vrpb.batch.jobs.warm_up", lambda _: None)
+    command = ("bench", PLAIN, CASES / "cut-short.vrpb", *QUICK, "--seeds", 2)
+    assert cli(*command).code == 0
+    assert [row["status"] for row in rows()] == ["failed", "feasible", "failed", "failed"]
+    assert "no luck" in rows()[0]["error"]
+    cli(*command)
+    cli(*command, "--retry-failed")
+    assert [seed for _, seed in made] == [1, 2, 1]
+
+
+def test_runs_that_contradict_each_other_exit_4(cli, made):
+    cli("bench", PLAIN, *QUICK, "--seeds", 2)
+    file = run_files()[0]
+    claim = {"status": "infeasible", "routes": None, "cost": None}
+    file.write_text(json.dumps(json.loads(file.read_text()) | claim))
+    assert cli("bench", PLAIN, *QUICK, "--seeds", 2).code == 4
+    for summary in Path("out").glob("summary.*"):
+        assert "calls the instance infeasible" in summary.read_text()
+
+
+def test_names_stay_text_in_every_summary(cli, made):
+    Path("in").mkdir()
+    shutil.copy(PLAIN, "in/=a_b|<i>&%.vrpb")
+    assert cli("bench", "in", *QUICK).code == 0
+    assert rows()[0]["instance"] == "'=a_b|<i>&%"
+    assert r"=a\_b\|&lt;i&gt;&amp;%" in Path("out/summary.md").read_text()
+    assert r"=a\_b\textbar{}\textless{}i\textgreater{}\&\%" in Path("out/summary.tex").read_text()
+    assert "=a_b|&lt;i&gt;&amp;%" in Path("out/summary.html").read_text()
+
+
+def test_a_suite_brings_its_fleet_rule_and_references(tmp_path, made):
+    data()
+    first_only = vrpb.bench("gjb", tmp_path, methods="ils", iterations=9, progress=lambda n, *_: n)
+    (run,) = first_only.runs
+    assert (run["instance"], run["fleet"], run["reference"]) == ("A1", "exact", 229885.65)
+    assert (first_only.interrupted, first_only.pending) == (True, 61)
+
+
+def test_references_attach_by_content_and_are_cross_checked(cli, made, monkeypatch):
+    shutil.copy(data("gjb/A1.vrpb"), "renamed.vrpb")
+    shutil.copy(PLAIN, "A1.vrpb")
+    assert cli("bench", "renamed.vrpb", "A1.vrpb", *QUICK, "--fleet", "exact").code == 0
+    assert [row["reference"] for row in rows()] == ["229885.65", ""]
+    too_high = find_reference(vrpb.read("renamed.vrpb", fleet="exact"))
+    monkeypatch.setattr("vrpb.batch.subjects.find_reference", lambda _: too_high)
+    assert cli("bench", "A1.vrpb", *QUICK, "--fleet", "exact").code == 4
+
+
+def test_after_a_kill_nothing_is_lost_or_repeated_and_no_worker_lives_on(cli):
+    arguments = [
+        "bench",
+        str(PLAIN),
+        "--method=ils",
+        "--time-limit=0.3",
+        "--seeds=4",
+        "--output=out",
+    ]
+    with subprocess.Popen([sys.executable, "-m", "vrpb", *arguments, "--workers=1"]) as process:
+        while not run_files() and process.poll() is None:
+            time.sleep(0.02)
+        workers = psutil.Process(process.pid).children()
+        process.kill()
+    before = {file: file.stat().st_mtime_ns for file in run_files()}
+    assert cli(*arguments, "--workers=2").code == 0
+    assert [row["status"] for row in rows()] == ["feasible"] * 4
+    assert before
+    assert before == {file: file.stat().st_mtime_ns for file in before}
+    assert all(not w.is_running() or w.status() == psutil.STATUS_ZOMBIE for w in workers)
+
+
+def test_a_worker_that_dies_fails_one_run_only(tmp_path):
+    others = set(psutil.Process().children())
+
+    def kill_the_worker(done, *_):
+        if done == 1:
+            (worker,) = set(psutil.Process().children()) - others
+            worker.kill()
+
+    options = {"methods": "ils", "seeds": 3, "time_limit": 0.5, "workers": 1}
+    runs = vrpb.bench(PLAIN, tmp_path, progress=kill_the_worker, **options).runs
+    assert [run["status"] for run in runs] == ["feasible", "failed", "feasible"]
+    assert "worker process" in runs[1]["error"]

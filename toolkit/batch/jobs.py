@@ -1,0 +1,68 @@
+"""One run of a benchmark, wherever it is made."""
+
+from contextlib import suppress
+from functools import cache
+
+import vrpb
+from vrpb import certification
+from vrpb.batch.records import Ending, Job
+from vrpb.core import gap
+from vrpb.core.errors import ContradictionError, VrpbError
+from vrpb.core.instance import Instance
+from vrpb.core.result import Result
+from vrpb.methods import METHODS, Settings
+from vrpb.solving import solve_with
+from vrpb.supervision import ProgressCallback
+
+WARM_UP_CUSTOMERS = 8
+WARM_UP_ITERATIONS = 10
+WARM_UP_SECONDS = 1.0
+
+
+def run_job(
+    instance: Instance, settings: Settings, progress: ProgressCallback | None = None
+) -> Ending:
+    """Solve. Whatever goes wrong is returned, so that the other runs go on."""
+    try:
+        warm_up(settings.method)
+        return Ending(solve_with(instance, settings, progress))
+    except VrpbError as error:
+        return Ending(None, str(error), isinstance(error, ContradictionError))
+    except Exception as error:
+        return Ending(None, f"{type(error).__name__}: {error}")
+
+
+@cache
+def warm_up(method: str) -> None:
+    """Load the method's code, so that a process's first run has as much time as the others."""
+    iterations = WARM_UP_ITERATIONS if "iterations" in METHODS[method].options else None
+    with suppress(VrpbError):  # the run itself will meet and report whatever is wrong
+        solve_with(
+            vrpb.generate(WARM_UP_CUSTOMERS),
+            Settings(method, WARM_UP_SECONDS, iterations, workers=1),
+        )
+
+
+def recertified(job: Job, ending: Ending) -> Ending:
+    """The ending, or a failure where a result from a file or another machine does not hold here."""
+    assert job.subject.instance is not None
+    flaw = None if ending.result is None else _flaw(job.subject.instance, ending.result)
+    return ending if flaw is None else Ending(None, flaw, contradiction=True)
+
+
+def _flaw(instance: Instance, result: Result) -> str | None:
+    if result.instance.get("fingerprint") != instance.fingerprint:
+        return "the result is of another instance"
+    if result.plan is None:
+        claims_plan = result.cost is not None or result.status not in ("infeasible", "unknown")
+        return "the result claims a plan and holds none" if claims_plan else None
+    try:
+        cost = certification.checked_cost(instance, result.plan, result.method)
+        status, _ = certification.judge(cost, result.lower_bound, result.bound_source)
+    except ContradictionError as error:
+        return str(error)
+    if result.cost is None or result.status != status:
+        return f"the result's status is {result.status}, and its figures make it {status}"
+    if gap.exceeds(cost, result.cost) or gap.exceeds(result.cost, cost):
+        return f"the result states the cost {result.cost!r}, and its plan costs {cost!r}"
+    return None

@@ -1,0 +1,136 @@
+"""The benchmark folder: its settings, and one file for each finished run."""
+
+import json
+import logging
+import os
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from vrpb.batch.jobs import recertified
+from vrpb.batch.records import Ending, Job
+from vrpb.core.errors import InputError
+from vrpb.core.result import Result
+from vrpb.instances.output import ensure_writable, write_atomically
+
+FORMAT_VERSION = 1
+SETTINGS_FILE = "settings.json"
+RUNS_FOLDER = "runs"
+SUMMARY_FILES = ("runs.csv", "summary.md", "summary.tex", "summary.html")
+MAX_STEM = 60  # characters of an instance's file name that go into its folder's name
+
+logger = logging.getLogger(__name__)
+
+
+class Store:
+    """A folder that holds runs made with one set of settings, and no others."""
+
+    def __init__(self, folder: Path, settings: Mapping[str, Any]) -> None:
+        self.folder = folder
+        self._settings = json.loads(json.dumps(dict(settings), default=os.fspath))
+        if (folder / SETTINGS_FILE).exists():
+            self._require_same_settings()
+        else:
+            self._create()
+        for name in SUMMARY_FILES:
+            ensure_writable(folder / name)
+
+    def load(self, job: Job) -> Ending | None:
+        """How the job ended, if that was saved and still holds."""
+        path = self._path(job)
+        if not path.exists():
+            return None
+        try:
+            return self._ending(job, json.loads(path.read_bytes()))
+        except (OSError, ValueError, LookupError, TypeError, AttributeError) as error:
+            logger.warning("%s cannot be used (%s), so the run is made again", path, error)
+            return None
+
+    def save(self, job: Job, ending: Ending) -> None:
+        """A result's file is an ordinary result document, which `check` and `report` read."""
+        if ending.result is not None:
+            document = ending.result.to_dict()
+        else:
+            document = {
+                "format_version": FORMAT_VERSION,
+                "method": job.settings.method,
+                "seed": job.settings.seed,
+                "status": "failed",
+                "error": ending.error,
+                "contradiction": ending.contradiction,
+            }
+        path = self._path(job)
+        _make_folder(path.parent)
+        _write_json(path, {**document, "bench": self._settings})
+
+    def _ending(self, job: Job, document: Mapping[str, Any]) -> Ending:
+        made_with = (document["bench"], document["method"], document["seed"])
+        if made_with != (self._settings, job.settings.method, job.settings.seed):
+            raise ValueError("it was made with other settings")
+        if document["status"] == "failed":
+            return Ending(None, str(document["error"]), bool(document["contradiction"]))
+        ending = recertified(job, Ending(Result.from_dict(document)))
+        if ending.error is not None:
+            raise ValueError(ending.error)
+        return ending
+
+    def _path(self, job: Job) -> Path:
+        assert job.subject.instance is not None
+        stem = re.sub(r"[^A-Za-z0-9._-]", "_", job.subject.path.stem)[:MAX_STEM]
+        folder = self.folder / RUNS_FOLDER / f"{stem}-{job.subject.instance.fingerprint[:12]}"
+        return folder / f"{job.settings.method}-{job.settings.seed}.json"
+
+    def _create(self) -> None:
+        for name in (RUNS_FOLDER, *SUMMARY_FILES):
+            if (self.folder / name).exists():
+                raise InputError(
+                    f"{self.folder} holds {name} but no {SETTINGS_FILE}, so it is not a benchmark "
+                    "to resume: choose another --output folder"
+                )
+        _make_folder(self.folder)
+        document = {"format_version": FORMAT_VERSION, "settings": self._settings}
+        _write_json(self.folder / SETTINGS_FILE, document)
+
+    def _require_same_settings(self) -> None:
+        path = self.folder / SETTINGS_FILE
+        try:
+            document = json.loads(path.read_bytes())
+            version = document["format_version"]
+            stored = dict(document["settings"]) if version == FORMAT_VERSION else None
+        except (OSError, ValueError, LookupError, TypeError):
+            raise InputError(
+                f"{path} is not the settings file of a benchmark: choose another --output folder"
+            ) from None
+        if stored is None:
+            raise InputError(
+                f"{path}: format_version is {version!r}, and this vrpb reads {FORMAT_VERSION}: "
+                "upgrade vrpb, or choose another --output folder"
+            )
+        differences = [
+            f"{key} was {_shown(stored.get(key))} and is now {_shown(self._settings.get(key))}"
+            for key in {**stored, **self._settings}
+            if stored.get(key) != self._settings.get(key)
+        ]
+        if differences:
+            raise InputError(
+                f"{self.folder} holds runs made with other settings ({'; '.join(differences)}): "
+                "repeat those settings to resume, or choose another --output folder"
+            )
+
+
+def _shown(value: object) -> str:
+    return "not given" if value is None else str(value)
+
+
+def _make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"the folder {folder} cannot be made ({error.strerror}): choose another --output folder"
+        ) from None
+
+
+def _write_json(path: Path, document: Mapping[str, Any]) -> None:
+    write_atomically(path, json.dumps(document).encode() + b"\n")

@@ -1,0 +1,133 @@
+"""The options that several commands share."""
+
+import functools
+import time
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import vrpb
+from vrpb.cli.terminal import Terminal
+from vrpb.core.errors import InputError
+from vrpb.methods import METHODS
+
+if TYPE_CHECKING:
+    from vrpb.core.instance import Instance
+    from vrpb.core.plan import Plan
+
+Command = Callable[..., Any]
+
+STANDARD_INPUT = "-"
+METHOD = click.Choice(list(METHODS))
+OUTPUT = click.Path(path_type=Path, readable=False)
+
+as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON document instead.")
+seed = click.option("--seed", default=1, metavar="N", help="The random seed.  [default: 1]")
+
+
+def time_limit(help_text: str) -> Callable[[Command], Command]:
+    return click.option("--time-limit", type=float, metavar="S", help=help_text)
+
+
+def _columns(_context: object, _option: object, pairs: Iterable[str]) -> dict[str, str] | None:
+    columns: dict[str, str] = {}
+    for pair in pairs:
+        role, _, header = (part.strip() for part in pair.partition("="))
+        if not role or not header:
+            raise click.BadParameter(f"{pair!r} is not ROLE=HEADER, such as demand=Kilos")
+        if columns.setdefault(role, header) != header:
+            raise click.BadParameter(f"the role {role!r} is given two headers: keep one")
+    return columns or None
+
+
+_READING: dict[str, dict[str, Any]] = {
+    "--fleet": {
+        "type": click.Choice(["at-most", "exact", "free"]),
+        "help": "At most K routes, exactly K, or any number.  [default: at-most; free with no K]",
+    },
+    "--vehicles": {"type": int, "metavar": "K", "help": "The number of vehicles."},
+    "--capacity": {"type": float, "metavar": "Q", "help": "What one vehicle holds."},
+    "--distance": {
+        "type": click.Choice(["exact", "round", "haversine"]),
+        "help": "How coordinates become distances.",
+    },
+    "--vehicle-cost": {"type": float, "metavar": "C", "help": "A cost added for each route."},
+    "--allow-pickup-only": {
+        "is_flag": True,
+        "default": None,
+        "help": "Permit routes with no delivery.",
+    },
+    "--matrix": {"metavar": "FILE", "help": "Road distances: a table, or an OSRM response."},
+    "--column": {
+        "multiple": True,
+        "callback": _columns,
+        "metavar": "ROLE=HEADER",
+        "help": "Say what a table's column holds. May be repeated.",
+    },
+    "--depot": {"metavar": "ID", "help": "The id or name of the depot's row."},
+    "--sheet": {"metavar": "NAME", "help": "The sheet of a workbook."},
+    "--encoding": {"metavar": "NAME", "help": "The text encoding, such as cp1252."},
+    "--decimal": {"type": click.Choice(["point", "comma"]), "help": "The decimal mark."},
+    "--type-codes": {
+        "metavar": "CODES",
+        "help": "What a type column's codes mean: depot=0,delivery=1,pickup=2.",
+    },
+}
+_KEYWORDS = {flag: flag[2:].replace("-", "_") for flag in _READING} | {"--column": "columns"}
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The rule and reading options of a command, as keywords of `vrpb.read`."""
+
+    terminal: Terminal
+    options: dict[str, Any]
+
+    def instance(self, source: str) -> "Instance":
+        instance = vrpb.read(source, **self.options)
+        if source == STANDARD_INPUT:  # the wait for another program's output is not ours
+            self.terminal.started = time.monotonic()
+        return instance
+
+    def plan(self, source: str, instance: "Instance") -> "Plan":
+        return vrpb.read_plan(source, instance, **self.plan_options)
+
+    @property
+    def plan_options(self) -> dict[str, Any]:
+        return {key: self.options[key] for key in ("encoding", "decimal")}
+
+    def guard(
+        self,
+        inputs: Iterable[str | None],
+        outputs: Iterable[Path] = (),
+        suffixes: Collection[str] | None = None,
+    ) -> None:
+        """Refuse, before any work, an output that could not be written or is also an input."""
+        from vrpb.files import require_suffix
+        from vrpb.instances.output import ensure_writable
+
+        sources = [source for source in (*inputs, self.options["matrix"]) if source is not None]
+        if sources.count(STANDARD_INPUT) > 1:
+            raise InputError("standard input (-) can stand for only one file: name the others")
+        for path in outputs:
+            ensure_writable(path, [Path(source) for source in sources if source != STANDARD_INPUT])
+            if suffixes is not None:
+                require_suffix(path, suffixes)
+
+
+def reads_instances(command: Command) -> Command:
+    """Add the rule and reading options, and pass the terminal and a `Reading` of them first."""
+
+    @functools.wraps(command)
+    def bundled(**arguments: Any) -> Any:
+        terminal = click.get_current_context().obj
+        options = {keyword: arguments.pop(keyword) for keyword in _KEYWORDS.values()}
+        return command(terminal, Reading(terminal, options), **arguments)
+
+    decorated: Command = bundled
+    for flag, attributes in reversed(_READING.items()):
+        decorated = click.option(flag, _KEYWORDS[flag], **attributes)(decorated)
+    return decorated

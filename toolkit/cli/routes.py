@@ -1,0 +1,50 @@
+"""A plan's routes as a table, under the input's own names."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from rich.table import Table
+from rich.text import Text
+
+from vrpb import text
+from vrpb.core.instance import Instance
+from vrpb.core.plan import Plan
+
+HALVES = ((False, "deliver", "blue"), (True, "pick up", "magenta"))
+
+
+def plain_table(*headers: str, left: Sequence[int] = (0,)) -> Table:
+    """A table with no lines; the columns not listed in `left` hold numbers."""
+    table = Table(box=None, pad_edge=False, header_style="bold", show_header=any(headers))
+    for index, header in enumerate(headers):
+        table.add_column(header, justify="left" if index in left else "right", overflow="fold")
+    return table
+
+
+def route_table(instance: Instance, plan: Plan, *, unicode: bool) -> Table:
+    """A row for the deliveries of each route, and one for its pickups."""
+    table = plain_table("Route", "Distance", "", "Load", "Stops", left=(2, 4))
+    for column in table.columns[:-1]:
+        column.no_wrap = True
+    labels, arrow = _labels(instance), " → " if unicode else " > "
+    for number, route in enumerate(plan.routes, start=1):
+        distance = float(instance.distances([0, *route], [*route, 0]).sum())
+        lead = [str(number), text.cost(distance)]
+        for is_pickup, verb, colour in HALVES:
+            stops = [stop for stop in route if instance.is_pickup[stop] == is_pickup]
+            if stops:
+                load = text.quantity(float(instance.demands[stops].sum()))
+                names = Text(arrow.join(labels[stop] for stop in stops))
+                table.add_row(*lead, Text(verb, colour), load, names)
+                lead = ["", ""]
+    return table
+
+
+def _labels(instance: Instance) -> list[str]:
+    """Names, with the id where two stops share one."""
+    labels = [instance.label(node) for node in range(instance.customers + 1)]
+    uses = Counter(labels)
+    return [
+        text.inert(label if uses[label] == 1 else f"{label} ({node_id})")
+        for label, node_id in zip(labels, instance.ids, strict=True)
+    ]

@@ -1,0 +1,53 @@
+"""Saves and prints what a command found, so that neither failing loses the other."""
+
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import vrpb
+from vrpb.cli.terminal import Terminal, one_interrupt_ignored
+from vrpb.core.errors import InputError
+
+if TYPE_CHECKING:
+    from vrpb import Comparison, Instance, Result
+
+# Estimates of what writing takes: seconds at any size, and seconds for each customer.
+PRINTING = (0.1, 5e-5)
+WRITING = {".xlsx": (0.2, 2e-4), ".html": (0.1, 1e-4), ".svg": (0.8, 2e-4), ".png": (0.9, 2e-4)}
+
+
+def overhead(terminal: Terminal, instance: "Instance", outputs: Sequence[Path] = ()) -> float:
+    """The seconds that the command has spent so far, and will spend after solving."""
+    costs = [PRINTING, *(WRITING.get(path.suffix.lower(), (0.0, 0.0)) for path in outputs)]
+    ahead = sum(fixed + each * instance.customers for fixed, each in costs)
+    return time.monotonic() - terminal.started + ahead
+
+
+@contextmanager
+def saved(
+    terminal: Terminal,
+    outputs: Sequence[Path],
+    instance: "Instance",
+    content: "Result | Comparison",
+    *,
+    has_plan: bool,
+) -> Iterator[None]:
+    """Write the outputs, let the caller print, and only then raise what went wrong."""
+    written, failures = [], []
+    with one_interrupt_ignored():
+        for path in dict.fromkeys(outputs):
+            if not has_plan and path.suffix.lower() != ".json":
+                terminal.note(f"Warning: {path} was not written, as there is no plan.")
+                continue
+            try:
+                vrpb.write(path, instance, content)
+                written.append(path)
+            except (InputError, OSError) as error:
+                failures.append(str(error))
+        yield
+    for path in written:
+        terminal.note(f"Wrote {path}")
+    if failures:
+        raise InputError("; ".join(failures))

@@ -1,0 +1,196 @@
+"""Results as a person reads them. All text from the user passes through `inert`."""
+
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING
+
+from rich.console import RenderableType
+from rich.table import Table
+from rich.text import Text
+
+from vrpb import text
+from vrpb.cli.routes import plain_table, route_table
+from vrpb.core.instance import Instance
+from vrpb.core.plan import Plan
+from vrpb.core.result import Result
+from vrpb.text import counted, inert
+
+if TYPE_CHECKING:
+    from vrpb import Benchmark, Certificate, Comparison
+
+View = Iterator[RenderableType]
+
+COLOURS = {
+    **dict.fromkeys(("optimal", "feasible", "valid"), "green"),
+    **dict.fromkeys(("infeasible", "invalid"), "red"),
+    "unknown": "yellow",
+}
+MEANINGS = {
+    "optimal": "the plan is checked, and no plan costs less",
+    "feasible": "the plan is checked, and not proven optimal",
+    "infeasible": "it is proven that no plan exists",
+    "unknown": "no plan was found",
+}
+
+
+def solution(instance: Instance, result: Result, *, unicode: bool) -> View:
+    yield from _heading(instance)
+    facts: dict[str, str | Text | None] = {"Status": _status(result)}
+    if result.plan is not None:
+        yield from (route_table(instance, result.plan, unicode=unicode), "")
+        facts["Cost"] = _cost(instance, result.plan)
+    facts["Lower bound"] = _lower_bound(instance, result)
+    facts["Gap"] = None if result.gap is None else _gap(result)
+    yield _facts({**facts, "Time": _time(result)})
+    if result.message:
+        yield from ("", _sentence(result.message))
+
+
+def bound(instance: Instance, result: Result, plan_file: str | None) -> View:
+    yield from _heading(instance)
+    facts: dict[str, str | Text | None] = {}
+    if result.status != "infeasible":
+        facts["Lower bound"] = _lower_bound(instance, result) or "none was reached in time"
+    if result.plan is not None:
+        origin = "the best plan found" if plan_file is None else inert(plan_file)
+        facts["Cost"] = f"{_cost(instance, result.plan)}: {origin}"
+        facts["Gap"] = None if result.gap is None else _gap(result)
+    yield _facts({**facts, "Status": _status(result), "Time": _time(result)})
+    if result.message:
+        yield from ("", _sentence(result.message))
+
+
+def certificate(instance: Instance, plan: Plan, found: "Certificate") -> View:
+    yield from _heading(instance)
+    if found.valid:
+        rows = sum(equation.rows for equation in found.equations)
+        meaning = f"the routes hold, and so do all {rows:,} rows of the model"
+        status = _verdict("valid", meaning)
+    else:
+        table = plain_table("Rule", "Equation", "Route", "Violation", left=(0, 3))
+        for column in table.columns[:-1]:
+            column.no_wrap = True
+        for violation in found.violations:
+            places = (violation.equation, violation.route)
+            where = (text.MISSING if place is None else str(place) for place in places)
+            table.add_row(violation.rule, *where, Text(inert(violation.message)))
+        yield from (table, "")
+        status = _verdict("invalid", counted(len(found.violations), "violation"))
+    yield _facts({"Status": status, "Cost": None if found.cost is None else _cost(instance, plan)})
+
+
+def comparison(instance: Instance, compared: "Comparison") -> View:
+    yield from _heading(instance)
+    headers = ("Source", "Status", "Cost", "Lower bound", "Gap", "Routes", "Time (s)")
+    table = plain_table(*headers, left=(0, 1))
+    remarks = []
+    for entry in compared.entries:
+        table.add_row(
+            Text(inert(entry.label)),
+            Text(inert(entry.status), COLOURS.get(entry.status, "")),
+            text.cost(entry.cost),
+            text.cost(entry.lower_bound),
+            text.percent(entry.gap),
+            text.MISSING if entry.plan is None else str(len(entry.plan.routes)),
+            text.MISSING if entry.result is None else f"{entry.result.seconds:.1f}",
+        )
+        remarks += [f"{entry.label}: {violation}" for violation in entry.violations]
+        if entry.plan is None and entry.result is not None and entry.result.message:
+            remarks.append(f"{entry.label}: {entry.result.message}")
+    yield from (table, "", *(Text(inert(remark)) for remark in remarks))
+    if compared.lower_bound is not None:
+        yield f"Gaps are to the best lower bound, {text.cost(compared.lower_bound)}."
+    elif any(entry.cost is not None for entry in compared.entries):
+        yield "For a lower bound and gaps, add --method hybrid."
+    yield from _contradictions(compared.contradictions)
+
+
+def benchmark(finished: "Benchmark") -> View:
+    from vrpb.batch.tables import method_table
+
+    summary = method_table(finished.methods)
+    headers = (_stacked(header) for header in summary.header)
+    table = plain_table(*headers, left=summary.text_columns)
+    for row in summary.rows:
+        table.add_row(*row)
+    failed = sum(run["status"] == "failed" for run in finished.runs)
+    counts = {
+        "saved earlier": finished.resumed,
+        "failed": failed,
+        "still to make": finished.pending,
+    }
+    details = "".join(f", {count} {state}" for state, count in counts.items() if count)
+    yield from (table, "", f"{counted(len(finished.runs), 'run')}{details}.")
+    yield from _contradictions(finished.contradictions)
+
+
+def _stacked(header: str) -> str:
+    return header.replace(" to ", "\nto ").replace(" with ", "\nwith ")
+
+
+def _heading(instance: Instance) -> View:
+    pickups = int(instance.is_pickup.sum())
+    fleet = "any number of vehicles"
+    if instance.fleet != "free" and instance.vehicles is not None:
+        rule = "exactly" if instance.fleet == "exact" else "at most"
+        fleet = f"{rule} {counted(instance.vehicles, 'vehicle')}"
+    yield Text.assemble(
+        (f"{inert(instance.name)}: " if instance.name else "", "bold"),
+        f"{counted(instance.customers - pickups, 'delivery', 'deliveries')}, "
+        f"{counted(pickups, 'pickup')}, {fleet} of capacity {text.quantity(instance.capacity)}",
+    )
+    yield ""
+
+
+def _facts(facts: dict[str, str | Text | None]) -> Table:
+    table = plain_table("", "", left=(0, 1))
+    table.columns[0].no_wrap = True
+    for name, value in facts.items():
+        if value is not None:
+            table.add_row(Text(name, "bold"), value)
+    return table
+
+
+def _status(result: Result) -> Text:
+    return _verdict(result.status, MEANINGS[result.status])
+
+
+def _verdict(status: str, meaning: str) -> Text:
+    return Text.assemble((status, f"bold {COLOURS[status]}"), f": {meaning}")
+
+
+def _cost(instance: Instance, plan: Plan) -> str:
+    routes = sum(bool(route) for route in plan.routes)
+    shown = f"{_amount(instance, instance.cost(plan))} with {counted(routes, 'route')}"
+    if instance.vehicle_cost:
+        shown += f", of which {text.cost(instance.vehicle_cost * routes)} for the vehicles"
+    return shown
+
+
+def _lower_bound(instance: Instance, result: Result) -> str | None:
+    if result.lower_bound is None:
+        return None
+    return f"{_amount(instance, result.lower_bound)} ({result.bound_source})"
+
+
+def _amount(instance: Instance, value: float) -> str:
+    in_kilometres = instance.distance == "haversine" and not instance.vehicle_cost
+    return text.cost(value) + (" km" if in_kilometres else "")
+
+
+def _gap(result: Result) -> str:
+    shown = text.percent(result.gap)
+    return "below 0.01%" if shown == text.percent(0) and result.status != "optimal" else shown
+
+
+def _time(result: Result) -> str:
+    shown = f"{result.seconds:.1f} s ({result.method}, seed {result.seed})"
+    return f"{shown}, interrupted" if result.interrupted else shown
+
+
+def _sentence(message: str) -> Text:
+    return Text(inert(message))
+
+
+def _contradictions(found: Iterable[str]) -> View:
+    lines = [Text.assemble(("Contradiction: ", "bold red"), inert(each)) for each in found]
+    yield from lines or ["No result contradicts another."]
