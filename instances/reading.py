@@ -1,0 +1,110 @@
+"""Reading an instance from any supported file, told apart by content."""
+
+import logging
+import os
+from collections.abc import Mapping
+from pathlib import Path
+
+from vrpb.core.errors import InputError
+from vrpb.core.instance import Instance
+from vrpb.instances import keywords, plain_text, solutions
+from vrpb.instances.draft import Draft
+from vrpb.instances.matrix import parse_matrix
+from vrpb.instances.numerals import require_convention
+from vrpb.instances.source import STANDARD_INPUT, PathLike, Source, opened
+from vrpb.instances.table import TableOptions, parse_table
+from vrpb.instances.text import printable
+from vrpb.instances.tsplib import parse_tsplib
+
+log = logging.getLogger(__name__)
+
+
+def read(
+    source: PathLike,
+    *,
+    capacity: float | None = None,
+    vehicles: int | None = None,
+    fleet: str | None = None,
+    distance: str | None = None,
+    vehicle_cost: float | None = None,
+    allow_pickup_only: bool | None = None,
+    matrix: PathLike | None = None,
+    columns: Mapping[str, str] | None = None,
+    depot: str | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    type_codes: str | None = None,
+) -> Instance:
+    """Read a table of stops or a benchmark file; "-" is standard input.
+
+    The rules, `capacity` to `allow_pickup_only`, supply or override what the file says. `matrix`
+    names a file of road distances. For a table, `columns` maps a role to its header, `depot` is
+    the depot's id or name, `sheet` a workbook's sheet, `decimal` is "point" or "comma", and
+    `type_codes` is like "depot=0,delivery=1,pickup=2".
+    """
+    require_convention(decimal)
+    if matrix is not None and distance is not None:
+        raise InputError("--matrix and --distance both say what the distances are: give only one")
+    options = TableOptions(
+        columns=columns or {},
+        depot=None if depot is None else str(depot),
+        sheet=None if sheet is None else str(sheet),
+        decimal=decimal,
+        type_codes=type_codes,
+        has_matrix=matrix is not None,
+        on_globe=distance == "haversine",
+    )
+    with opened(source, encoding) as file:
+        draft = _parse(file, options, distances_given=matrix is not None or distance is not None)
+        if matrix is not None:
+            with opened(matrix, encoding) as roads:
+                draft.matrix = parse_matrix(roads, draft, decimal)
+        elif distance is not None:
+            _measure(draft, distance, file.name)
+        stem = "instance" if os.fspath(source) == STANDARD_INPUT else Path(source).stem
+        draft.name = printable(draft.name or stem)
+        draft.capacity = draft.capacity if capacity is None else capacity
+        draft.vehicles = draft.vehicles if vehicles is None else vehicles
+        draft.vehicle_cost = draft.vehicle_cost if vehicle_cost is None else vehicle_cost
+        return draft.instance(fleet, bool(allow_pickup_only))
+
+
+def _parse(file: Source, options: TableOptions, *, distances_given: bool) -> Draft:
+    if file.is_workbook:
+        return parse_table(file, options)
+    if keywords.recognises(file.text):
+        _refuse_table_options(options)
+        return parse_tsplib(file, distances_given=distances_given)
+    if plain_text.recognises(file.text):
+        _refuse_table_options(options)
+        return plain_text.parse_plain_text(file.text)
+    if solutions.is_sol(file.text) or solutions.is_json(file.text):
+        raise InputError(
+            "this looks like a plan or a matrix: the instance comes first, "
+            "as a table of stops or a VRPLIB file"
+        )
+    return parse_table(file, options)
+
+
+def _refuse_table_options(options: TableOptions) -> None:
+    flags = {
+        "--column": options.columns,
+        "--depot": options.depot,
+        "--sheet": options.sheet,
+        "--type-codes": options.type_codes,
+    }
+    for flag, value in flags.items():
+        if value:
+            raise InputError(f"{flag} is for tables of stops, and this is none: leave it out")
+
+
+def _measure(draft: Draft, distance: str, name: str) -> None:
+    """Let distances follow from the coordinates by the user's rule."""
+    if draft.coordinates is None:
+        raise InputError(f"--distance {distance} needs two coordinates for each node: leave it out")
+    if draft.geographic and distance != "haversine":
+        log.warning("%s: --distance %s measures in degrees, not kilometres", name, distance)
+    if distance == "haversine" and not draft.geographic:
+        log.info("%s: the first coordinate is taken as the latitude", name)
+    draft.distance, draft.matrix = distance, None
