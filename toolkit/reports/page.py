@@ -1,0 +1,160 @@
+"""One HTML page that holds all it needs, and reads well even where scripts are off."""
+
+from importlib.resources import files
+from xml.etree.ElementTree import Element, fromstring, tostring
+
+from vrpb.core.instance import Instance
+from vrpb.reports.layout import Layout, lay_out
+from vrpb.reports.markup import Content, row, table, tag
+from vrpb.reports.page_map import map_panel
+from vrpb.reports.page_routes import route_list, sheets
+from vrpb.reports.style import counted, number, percent, rules
+from vrpb.reports.view import PlanView
+from vrpb.validation.certificate import Certificate
+
+OFFLINE = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'"
+MEANINGS = {
+    "cost": "A stated cost is the true one",
+    "enter_once": "Each customer is entered once",
+    "leave_once": "Each customer is left once",
+    "depart_once": "A vehicle leaves the depot at most once",
+    "return_once": "A vehicle returns at most once",
+    "delivery_capacity": "Deliveries fit the vehicle",
+    "pickup_capacity": "Pickups fit the vehicle",
+    "conservation": "A vehicle leaves each stop that it enters",
+    "no_subtour": "Every cycle passes the depot",
+    "deliveries_first": "No delivery follows a pickup",
+    "x": "Each arc exists, and is driven or not",
+    "start_with_delivery": "No route is empty or starts wrongly",
+    "fleet_size": "The number of routes suits the fleet",
+    "open_roads": "No closed road is driven",
+}
+
+
+def page(instance: Instance, views: list[PlanView]) -> str:
+    layout, title = lay_out(instance), instance.name or "Routes"
+    several = len(views) > 1
+    history = _history(views)
+    sections = (_section(instance, layout, view, None if several else history) for view in views)
+    head = tag(
+        "head",
+        tag("meta", charset="utf-8"),
+        tag("meta", name="viewport", content="width=device-width, initial-scale=1"),
+        tag("meta", http_equiv="Content-Security-Policy", content=OFFLINE),
+        tag("title", f"{title} · vrpb"),
+        tag("link", rel="icon", href="data:,"),
+        _asset("style", "page.css"),
+    )
+    body = tag(
+        "body",
+        tag("header", tag("h1", title), tag("p.note", rules(instance))),
+        tag("div.pair.overview", _comparison(views), history) if several else None,
+        tag("main.several" if several else "main", *sections),
+        tag("div", id="tip", role="tooltip", hidden=""),
+        _asset("script", "page.js"),
+    )
+    document = tostring(tag("html", head, body, lang="en"), encoding="unicode", method="html")
+    return f"<!DOCTYPE html>\n{document}\n"
+
+
+def _asset(kind: str, name: str) -> Element:
+    element = Element(kind)
+    element.text = files("vrpb.reports").joinpath(name).read_text(encoding="utf-8")
+    return element
+
+
+def _section(
+    instance: Instance, layout: Layout, view: PlanView, history: Element | None
+) -> Element:
+    colours, message = view.colours(layout), view.result.message if view.result else None
+    routes = route_list(instance, view, colours) if view.routes else None
+    certificate = _certificate(view.certificate) if view.certificate else None
+    return tag(
+        "section.plan",
+        tag("h2", view.label) if view.label else None,
+        _tiles(view),
+        tag("p.card", message) if message else None,
+        tag("div.explorer", map_panel(instance, layout, view), routes),
+        _violations(view) if view.violations else None,
+        tag("div.pair", certificate, history),
+        sheets(instance, view, colours) if view.routes else None,
+    )
+
+
+def _figures(view: PlanView) -> dict[str, str]:
+    return {
+        "Cost": number(view.cost),
+        "Lower bound": number(view.lower_bound),
+        "Gap": percent(view.gap),
+        "Routes": f"{len(view.routes):,}" if view.certificate else number(None),
+        "Seconds": number(round(view.result.seconds, 2) if view.result else None),
+    }
+
+
+def _status(view: PlanView) -> Element:
+    good = view.status in ("valid", "optimal")
+    return tag("span.status.good" if good else "span.status.faulty", view.status)
+
+
+def _tiles(view: PlanView) -> Element:
+    shown = {name: text for name, text in _figures(view).items() if text != number(None)}
+    if view.result:
+        shown["Method"] = view.result.method
+    entries: list[tuple[str, Content]] = [("Status", _status(view)), *shown.items()]
+    return tag("dl.card.tiles", *(tag("div", tag("dt", k), tag("dd", v)) for k, v in entries))
+
+
+def _comparison(views: list[PlanView]) -> Element:
+    rows = (row([view.label, _status(view), *_figures(view).values()]) for view in views)
+    headings = ["Plan", "Status", *_figures(views[0])]
+    return tag("div.card", tag("h3", "Comparison"), table("comparison", headings, rows))
+
+
+def _violations(view: PlanView) -> Element:
+    items = (
+        tag("li", tag("strong", f"Equation {v.equation}: "), v.message, data_route=v.route)
+        for v in view.violations
+    )
+    heading = tag("h3", counted(len(view.violations), "violation"))
+    return tag("div.card.violations", heading, tag("ul.scroll", *items))
+
+
+def _certificate(certificate: Certificate) -> Element:
+    rows = (
+        row(
+            [
+                f"({equation.number})",
+                tag("span", MEANINGS[equation.name], data_tip=equation.name),
+                f"{equation.rows:,}",
+                f"✗ {equation.violated:,} violated" if equation.violated else "✓ holds",
+            ],
+            faulty=equation.violated > 0,
+        )
+        for equation in certificate.equations
+    )
+    return tag(
+        "div.card.certificate",
+        tag("h3", "Certificate"),
+        tag("p.note", "The plan was put into the three-index model, and each row evaluated."),
+        table("equations", ["No.", "Equation", "Rows", "Result"], rows),
+    )
+
+
+def _history(views: list[PlanView]) -> Element | None:
+    results = {view.label: view.result for view in views if view.result and view.result.history}
+    if not results:
+        return None
+    from vrpb.reports.canvas import render  # imports Matplotlib
+    from vrpb.reports.charts import history_figure
+
+    chart = fromstring(render(history_figure(results), ".svg"))
+    for element in chart.iter():  # HTML has no namespaces
+        element.tag = element.tag.rpartition("}")[2]
+        element.attrib = {key.rpartition("}")[2]: value for key, value in element.items()}
+        element[:] = [child for child in element if not child.tag.endswith("}style")]
+    sources = [
+        tag("p.note", f"Source of the bound{label and ' of ' + label}: {result.bound_source}")
+        for label, result in results.items()
+        if result.bound_source
+    ]
+    return tag("div.card.history", tag("h3", "Cost and bound over time"), chart, *sources)
