@@ -16,6 +16,7 @@ from vrpb.core.instance import Instance
 from vrpb.core.plan import Plan
 from vrpb.core.progress import Progress
 from vrpb.core.result import FORMAT_VERSION, Result, describe, plain
+from vrpb.instances.limits import MAX_TABLE_BYTES
 from vrpb.instances.plans import read_plan
 from vrpb.methods import Settings
 from vrpb.solvers import require_solvable
@@ -23,6 +24,7 @@ from vrpb.solving import solve_with
 from vrpb.validation.certificate import check
 from vrpb.validation.comparison import Claim, contradictions
 
+STATUSES = ("optimal", "feasible", "infeasible", "unknown")
 DEFAULT_METHODS = ("paper", "ils", "hybrid")
 
 Given = Plan | Result | str | os.PathLike[str]
@@ -127,21 +129,20 @@ def load(instance: Instance, path: str | os.PathLike[str], **reading: Any) -> Pl
     if result is not None:
         if result.instance.get("fingerprint") == instance.fingerprint:
             return result
-        logger.warning(
-            "%s was solved with other data or rules, so its bound and status do not count", path
-        )
+        logger.info("%s: only the routes count here, not the bound or the status", path)
     return read_plan(os.fspath(path), instance, **reading)
 
 
 def _saved_result(path: Path) -> Result | None:
     """None for anything else, which the plan reader then reads or explains."""
-    if path.suffix.lower() != ".json" or not path.is_file():
-        return None
     try:
-        document = json.loads(path.read_bytes())
-        return Result.from_dict(document) if isinstance(document, dict) else None
-    except (OSError, ValueError, RecursionError):
+        if path.suffix.lower() != ".json" or not 0 < path.stat().st_size <= MAX_TABLE_BYTES:
+            return None
+        result = Result.from_dict(json.loads(path.read_bytes()))
+        json.dumps(result.to_dict(), allow_nan=False)  # refuses numbers that are not finite
+    except (OSError, ValueError, AttributeError, RecursionError):
         return None
+    return result if result.status in STATUSES else None
 
 
 def _labelled(plans: Iterable[Given] | Mapping[str, Given]) -> dict[str, Given]:

@@ -15,14 +15,14 @@ from vrpb.core.result import Result, describe
 from vrpb.instances.output import ensure_writable, write_atomically
 from vrpb.instances.plans import PLAN_SUFFIXES, write_plan
 from vrpb.methods import PYOMO_METHODS
-from vrpb.reports import REPORT_SUFFIXES
+from vrpb.models.export import MODEL_SUFFIXES, model_text
+from vrpb.reports import REPORT_SUFFIXES, write_report
 
 if TYPE_CHECKING:
     from vrpb.comparing import Comparison
 
 RESULT_SUFFIXES = (*PLAN_SUFFIXES, *REPORT_SUFFIXES)
 COMPARISON_SUFFIXES = (".json", *REPORT_SUFFIXES)
-MODEL_SUFFIXES = (".lp", ".mps")
 
 
 def write(
@@ -48,7 +48,7 @@ def write(
     elif not isinstance(content, Result | Plan):
         _write_comparison(file, instance, content)
     elif require_suffix(file, RESULT_SUFFIXES) in REPORT_SUFFIXES:
-        vrpb.reports.write_report(file, instance, content)
+        write_report(file, instance, content)
     else:
         write_plan(file, instance, _as_result(instance, content))
 
@@ -61,8 +61,6 @@ def export(path: str | os.PathLike[str], instance: Instance, method: str = "thre
     if method not in PYOMO_METHODS:
         raise InputError(f"the model to export is {' or '.join(PYOMO_METHODS)}, not {method!r}")
     ensure_writable(file)
-    from vrpb.models.export import model_text
-
     write_atomically(file, model_text(instance, method, suffix).encode())
 
 
@@ -110,4 +108,4 @@ def _write_comparison(path: Path, instance: Instance, comparison: "Comparison") 
     }
     if not plans:
         raise InputError(f"{path}: there is no plan to draw")
-    vrpb.reports.write_report(path, instance, plans)
+    write_report(path, instance, plans)

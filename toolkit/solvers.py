@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from vrpb.certification import load_checker
 from vrpb.core.instance import Instance
 from vrpb.core.plan import Plan
 from vrpb.core.run import Run
@@ -79,7 +80,8 @@ def _exact(instance: Instance, run: Run, settings: Settings) -> list[Step]:
 
     model = solve_flow if settings.method == "flow" else solve_three_index
     options: dict[str, Any] = {"solver": settings.solver, "strengthen": settings.strengthen}
-    return [*steps, partial(model, instance, run, **options)]
+    # load_checker is the one place that imports Pyomo while another thread may.
+    return [*steps, load_checker, partial(model, instance, run, **options)]
 
 
 def _offer_if_valid(instance: Instance, run: Run, plan: Plan) -> None:

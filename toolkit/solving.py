@@ -71,10 +71,10 @@ def solve_with(
     supervisor.supervise(partial(_prepare, instance, run, settings), _Watcher(progress))
     try:
         result = _result(instance, run, settings, supervisor.interrupted)
+        if progress is not None:
+            progress(result.history[-1])
     except KeyboardInterrupt:  # the plan is worth the rest of its check
         result = _result(instance, run, settings, interrupted=True)
-    if progress is not None:
-        progress(result.history[-1])
     return result
 
 

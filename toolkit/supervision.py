@@ -17,6 +17,7 @@ SOLVER_THREAD = "vrpb-solver"
 TICK = 0.1  # seconds between calls of the progress callback
 PATIENCE = 0.25  # seconds that a solver is given to return once it should have
 LOADING_TIME = 1.2  # seconds in which cached kernels load and give a first plan
+LOADING_TO_IMPORTS = 2  # on a slow or busy machine, the imports tell how long loading will take
 
 logger = logging.getLogger(__name__)
 
@@ -32,7 +33,8 @@ class Clock(Budget):
 
     def solver_imported(self) -> None:
         """Fix the end of overtime. Imports alone must not use up a short limit."""
-        self._last_call = max(self.seconds + self._overtime, self.elapsed + LOADING_TIME)
+        loading = max(LOADING_TIME, LOADING_TO_IMPORTS * self.elapsed)
+        self._last_call = max(self.seconds + self._overtime, self.elapsed + loading)
 
     @property
     def remaining(self) -> float:

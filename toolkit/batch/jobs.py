@@ -16,7 +16,7 @@ from vrpb.supervision import ProgressCallback
 
 WARM_UP_CUSTOMERS = 8
 WARM_UP_ITERATIONS = 10
-WARM_UP_SECONDS = 1.0
+WARM_UP_SECONDS = 30.0  # only a cap: the iterations, or a proof, end it
 
 
 def run_job(

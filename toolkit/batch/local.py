@@ -64,18 +64,18 @@ class _Worker:
         self._kill()
 
     def _run(self, job: Job) -> Ending:
-        ending: Ending
         try:
             process = self._started()
             assert process.stdin is not None
             assert process.stdout is not None
             pickle.dump((job.subject.instance, job.settings), process.stdin)
             process.stdin.flush()
-            ending, reusable = pickle.load(process.stdout)
+            reply: tuple[Ending, bool] = pickle.load(process.stdout)
         except Exception as error:
             code = self._kill()
             cause = error if code is None else f"exit code {code}; it may have run out of memory"
             return Ending(None, f"the worker process failed ({cause})")
+        ending, reusable = reply
         if not reusable:
             self._kill()
         return ending

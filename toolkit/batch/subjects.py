@@ -78,7 +78,7 @@ def _read(path: Path, options: Mapping[str, Any]) -> Subject:
         instance = read(path, **options)
     except InputError as error:
         return Subject(path.stem, path, None, error=str(error))
-    return Subject(path.stem, path, instance, find_reference(instance))
+    return Subject(path.stem, path, instance, find_reference(instance, path))
 
 
 def _named_apart(subjects: list[Subject]) -> list[Subject]:

@@ -35,8 +35,8 @@ def _bar(terminal: Terminal) -> Iterator[Update | None]:
     task = bar.add_task("", total=None, details="")
 
     def update(label: str, done: float, total: float, details: str) -> None:
-        length = total if math.isfinite(total) else None
-        bar.reset(task, total=length, completed=done, description=label, details=details)
+        bar.tasks[task].total = total if math.isfinite(total) else None  # None pulses
+        bar.update(task, completed=done, description=label, details=details, refresh=True)
 
     try:
         with bar:

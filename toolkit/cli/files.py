@@ -23,11 +23,23 @@ dialect = click.option(
 @click.option("--customers", type=int, required=True, metavar="N", help="How many customers.")
 @options.seed
 @click.option(
+    "--layout",
+    type=click.Choice(["uniform", "clustered", "mixed", "ring"]),
+    help="How the customers lie.  [default: uniform]",
+)
+@click.option(
+    "--depot", type=click.Choice(["centre", "corner", "random"]), help="[default: centre]"
+)
+@click.option("--pickup-share", type=float, metavar="P", help="Of the customers.  [default: 0.34]")
+@click.option("--route-size", type=float, metavar="N", help="Deliveries to a load.  [default: 8]")
+@click.option("--capacity", type=float, metavar="Q", help="What a vehicle holds.  [default: 1000]")
+@click.option("--vehicles", type=int, metavar="K", help="[default: enough for a simple packing]")
+@click.option(
     "--output", type=options.OUTPUT, required=True, metavar="FILE", help="The file to write."
 )
 @dialect
 @click.pass_obj
-def generate(terminal: Terminal, output: Path, dialect: str | None, **chosen: Any) -> Exit:
+def generate(terminal: Terminal, /, output: Path, dialect: str | None, **chosen: Any) -> Exit:
     """Write a random instance that has a plan."""
     given = {option: value for option, value in chosen.items() if value is not None}
     vrpb.write(output, vrpb.generate(**given), dialect=dialect)
@@ -43,7 +55,7 @@ def generate(terminal: Terminal, output: Path, dialect: str | None, **chosen: An
 def convert(
     terminal: Terminal, reading: Reading, source: str, output: Path, dialect: str | None
 ) -> Exit:
-    """Write an instance for PyVRP (.vrp), for LKH-3 (.vrpb) or as a table (.csv)."""
+    """Write an instance for PyVRP (.vrp), LKH-3 (.vrpb) or as .csv."""
     reading.guard([source], [output])
     vrpb.write(output, reading.instance(source), dialect=dialect)
     terminal.note(f"Wrote {output}")

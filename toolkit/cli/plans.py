@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 @options.as_json
 @options.reads_instances
 def check(terminal: Terminal, reading: Reading, source: str, plan_file: str, as_json: bool) -> Exit:
-    """Certify a plan from any solver, or list all that is wrong with it.
+    """Certify a plan from any solver, or list its violations.
 
     PLAN is a .sol file, an LKH tour, a result .json, or a route sheet (.csv, .xlsx).
     """

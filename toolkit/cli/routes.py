@@ -3,6 +3,8 @@
 from collections import Counter
 from collections.abc import Sequence
 
+from rich.cells import cell_len
+from rich.console import Console, ConsoleOptions, RenderResult
 from rich.table import Table
 from rich.text import Text
 
@@ -26,7 +28,7 @@ def route_table(instance: Instance, plan: Plan, *, unicode: bool) -> Table:
     table = plain_table("Route", "Distance", "", "Load", "Stops", left=(2, 4))
     for column in table.columns[:-1]:
         column.no_wrap = True
-    labels, arrow = _labels(instance), " → " if unicode else " > "
+    labels, arrow = _labels(instance), " →" if unicode else " >"
     for number, route in enumerate(plan.routes, start=1):
         distance = float(instance.distances([0, *route], [*route, 0]).sum())
         lead = [str(number), text.cost(distance)]
@@ -34,10 +36,27 @@ def route_table(instance: Instance, plan: Plan, *, unicode: bool) -> Table:
             stops = [stop for stop in route if instance.is_pickup[stop] == is_pickup]
             if stops:
                 load = text.quantity(float(instance.demands[stops].sum()))
-                names = Text(arrow.join(labels[stop] for stop in stops))
+                names = _Stops([labels[stop] for stop in stops], arrow)
                 table.add_row(*lead, Text(verb, colour), load, names)
                 lead = ["", ""]
     return table
+
+
+class _Stops:
+    """Names joined by arrows, on lines that break between stops and not inside a name."""
+
+    def __init__(self, labels: Sequence[str], arrow: str) -> None:
+        self._pieces = [*(label + arrow for label in labels[:-1]), labels[-1]]
+
+    def __rich_console__(self, _console: Console, options: ConsoleOptions) -> RenderResult:
+        line = self._pieces[0]
+        for piece in self._pieces[1:]:
+            if cell_len(line) + 1 + cell_len(piece) > options.max_width:
+                yield Text(line)
+                line = piece
+            else:
+                line += f" {piece}"
+        yield Text(line)
 
 
 def _labels(instance: Instance) -> list[str]:

@@ -47,11 +47,13 @@ class Terminal:
         return (self._out.encoding or "").lower().startswith("utf")
 
     def show(self, *parts: "RenderableType") -> None:
-        """Write a result for a person to read."""
+        """Write a result for a person to read. Sentences stay on one line, for grep."""
+        from rich.text import Text
+
         console = _console(self._out)
         with console.capture() as captured:
             for part in parts:
-                console.print(part)
+                console.print(part, soft_wrap=isinstance(part, str | Text))
         self._write("".join(f"{line.rstrip()}\n" for line in captured.get().splitlines()))
 
     def show_line(self, line: str) -> None:

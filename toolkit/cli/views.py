@@ -66,14 +66,10 @@ def certificate(instance: Instance, plan: Plan, found: "Certificate") -> View:
         meaning = f"the routes hold, and so do all {rows:,} rows of the model"
         status = _verdict("valid", meaning)
     else:
-        table = plain_table("Rule", "Equation", "Route", "Violation", left=(0, 3))
-        for column in table.columns[:-1]:
-            column.no_wrap = True
         for violation in found.violations:
-            places = (violation.equation, violation.route)
-            where = (text.MISSING if place is None else str(place) for place in places)
-            table.add_row(violation.rule, *where, Text(inert(violation.message)))
-        yield from (table, "")
+            rule = f"{violation.rule} (equation {violation.equation}): "
+            yield Text.assemble((rule, "bold"), inert(violation.message))
+        yield ""
         status = _verdict("invalid", counted(len(found.violations), "violation"))
     yield _facts({"Status": status, "Cost": None if found.cost is None else _cost(instance, plan)})
 
@@ -96,7 +92,8 @@ def comparison(instance: Instance, compared: "Comparison") -> View:
         remarks += [f"{entry.label}: {violation}" for violation in entry.violations]
         if entry.plan is None and entry.result is not None and entry.result.message:
             remarks.append(f"{entry.label}: {entry.result.message}")
-    yield from (table, "", *(Text(inert(remark)) for remark in remarks))
+    yield from (table, "")
+    yield from (Text(inert(remark)) for remark in remarks)
     if compared.lower_bound is not None:
         yield f"Gaps are to the best lower bound, {text.cost(compared.lower_bound)}."
     elif any(entry.cost is not None for entry in compared.entries):
@@ -188,9 +185,9 @@ def _time(result: Result) -> str:
 
 
 def _sentence(message: str) -> Text:
-    return Text(inert(message))
+    return Text(inert(f"{message[:1].upper()}{message[1:].rstrip('.')}."))
 
 
 def _contradictions(found: Iterable[str]) -> View:
     lines = [Text.assemble(("Contradiction: ", "bold red"), inert(each)) for each in found]
-    yield from lines or ["No result contradicts another."]
+    yield from lines or [Text("No result contradicts another.")]

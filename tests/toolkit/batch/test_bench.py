@@ -154,7 +154,7 @@ def test_references_attach_by_content_and_are_cross_checked(cli, made, monkeypat
     assert cli("bench", "renamed.vrpb", "A1.vrpb", *QUICK, "--fleet", "exact").code == 0
     assert [row["reference"] for row in rows()] == ["229885.65", ""]
     too_high = find_reference(vrpb.read("renamed.vrpb", fleet="exact"))
-    monkeypatch.setattr("vrpb.batch.subjects.find_reference", lambda _: too_high)
+    monkeypatch.setattr("vrpb.batch.subjects.find_reference", lambda *_: too_high)
     assert cli("bench", "A1.vrpb", *QUICK, "--fleet", "exact").code == 4
 
 

@@ -45,6 +45,7 @@ def cluster(tmp_path_factory):
         workers = []
         for name in ("first", "second"):
             command = [*WORKER, address, *WORKER_OPTIONS, f"--name={name}"]
+            command.append("--dashboard-address=127.0.0.1:0")  # its health routes listen anyway
             process = subprocess.Popen(command, cwd=tmp_path_factory.mktemp(name))
             workers.append(stack.enter_context(process))
             stack.callback(process.kill)
