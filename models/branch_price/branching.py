@@ -1,0 +1,83 @@
+"""Strong branching on sums of arcs that are whole in every plan."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from vrpb.core.arrays import Floats, Ints
+from vrpb.models.branch_price.context import Context
+from vrpb.models.branch_price.master import Master
+from vrpb.models.branch_price.node import Node
+from vrpb.models.branch_price.rows import Branch
+
+FRACTIONAL = 1e-5
+Arcs = tuple[Ints, Ints]
+
+
+def branch(context: Context, node: Node, master: Master) -> list[Node]:
+    """Two nodes that share out this one's plans; none if the LP's flow is whole."""
+    flow = master.flow()
+    routes = flow[0].sum()
+    if abs(routes - round(routes)) > 0.01:
+        fewest, most = node.fleet
+        halves = (fewest, math.floor(routes)), (math.ceil(routes), most)
+        return [replace(node, fleet=fleet, depth=node.depth + 1) for fleet in halves]
+
+    candidates = _candidates(context, flow)
+    if not candidates:
+        return []
+    gap = context.cutoff - master.objective
+    best_score, best = -math.inf, _split(flow, candidates[0])
+    with master.trial(context.parameters.candidate_pivots):
+        for arcs in candidates:
+            rows = _split(flow, arcs)
+            gains = [master.objective_with(row) - master.objective for row in rows]
+            score = math.prod(max(min(gain, gap), master.tolerance) for gain in gains)
+            if score > best_score:
+                best_score, best = score, rows
+    return [_child(node, row) for row in best]
+
+
+def _split(flow: Floats, arcs: Arcs) -> tuple[Branch, Branch]:
+    value = flow[arcs].sum()
+    return Branch(*arcs, -math.inf, math.floor(value)), Branch(*arcs, math.ceil(value), math.inf)
+
+
+def _child(node: Node, row: Branch) -> Node:
+    child = replace(node, depth=node.depth + 1)
+    if row.upper == 0:
+        child.allowed = node.allowed.copy()
+        child.allowed[row.tails, row.heads] = False
+    else:
+        child.rows = [*node.rows, row]
+        if node.centre is not None:
+            child.centre = np.append(node.centre, 0.0)
+    return child
+
+
+def _candidates(context: Context, flow: Floats) -> list[Arcs]:
+    """The most fractional edges, depot arcs and path ends; single arcs when those are whole."""
+    network = context.network
+    edges: list[Arcs] = []
+    for one, other in np.argwhere(np.triu(flow + flow.T) > FRACTIONAL).tolist():
+        if one:
+            edges.append((np.array([one, other]), np.array([other, one])))
+        else:
+            edges += [(np.array([0]), np.array([other])), (np.array([other]), np.array([0]))]
+    deliveries, pickups = (side.nodes for side in network.sides)
+    ends = [(np.full(len(pickups), last), pickups) for last in deliveries[1:]]
+    ends += [(deliveries, np.full(len(deliveries), first)) for first in pickups[1:]]
+    count = context.parameters.candidates
+    chosen = _most_fractional(flow, edges, count - count // 4)
+    chosen += _most_fractional(flow, ends, count // 4)
+    if chosen:
+        return chosen
+    single = [(arc[:1], arc[1:]) for arc in np.argwhere(flow > FRACTIONAL)]
+    return _most_fractional(flow, single, count)
+
+
+def _most_fractional(flow: Floats, sums: list[Arcs], count: int) -> list[Arcs]:
+    values = np.array([flow[arcs].sum() for arcs in sums])
+    apart = np.abs(values - np.rint(values))
+    return [sums[at] for at in np.argsort(-apart, kind="stable")[:count] if apart[at] > FRACTIONAL]

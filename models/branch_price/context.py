@@ -1,0 +1,37 @@
+"""What all nodes of one search share."""
+
+from vrpb.core import gap
+from vrpb.core.arrays import Floats
+from vrpb.core.run import Run
+from vrpb.models.branch_price import walks
+from vrpb.models.branch_price.network import Network
+from vrpb.models.branch_price.parameters import Parameters
+from vrpb.models.branch_price.pricer import Pricer
+
+CUTOFF_MARGIN = gap.TOLERANCE / 5
+
+
+class Context:
+    def __init__(self, network: Network, run: Run, parameters: Parameters) -> None:
+        self.network, self.run, self.parameters = network, run, parameters
+        self.pricers = [Pricer(network, side, run, parameters) for side in network.sides]
+
+    @property
+    def cutoff(self) -> float:
+        """Plans that cost this much or more are of no interest. It never rises.
+
+        A bound at the cutoff proves the best plan optimal or, with no plan, that none exists.
+        """
+        cost = self.run.cost
+        if cost >= self.network.ceiling:
+            return self.network.ceiling
+        cutoff = cost * (1 - CUTOFF_MARGIN)
+        if self.network.instance.has_integer_costs:
+            next_better = cost - 1 + min(0.6, 1e-3 + 10 * gap.TOLERANCE * cost)
+            return min(cutoff, next_better)
+        return cutoff
+
+    def offer_flow(self, flow: Floats) -> None:
+        plan = walks.plan_of(self.network, flow)
+        if plan is not None:
+            self.run.offer_plan(plan)

@@ -1,0 +1,54 @@
+"""Closes a node whose paths are all listed, by a MIP over them."""
+
+from collections.abc import Callable
+
+import highspy
+import numpy as np
+from highspy import HighsModelStatus
+
+from vrpb.core.arrays import Floats
+from vrpb.models.branch_price import rows, walks
+from vrpb.models.branch_price.context import Context
+from vrpb.models.branch_price.master import add_columns, add_empty_rows
+from vrpb.models.branch_price.node import Node
+from vrpb.models.highs import INFEASIBLE, cost_scale, quiet_highs, run_mip
+
+
+def finish_by_mip(context: Context, node: Node, on_bound: Callable[[float], None]) -> None:
+    """Raise the node's bound, as a rule up to the cutoff, and post the plans found."""
+    network, cutoff = context.network, context.cutoff
+    closed = np.where(node.allowed, 0.0, 1.0)
+    lasts, firsts = np.nonzero(network.links(closed) == 0)
+    columns = walks.stacked(
+        walks.of_links(network, lasts, firsts),
+        *(
+            walks.of_paths(side, pool)
+            for side, pool in zip(network.sides, node.pools, strict=True)
+            if pool is not None
+        ),
+    )
+    columns = columns[walks.totals(columns, closed) == 0]
+    if not len(columns):
+        on_bound(cutoff)
+        return
+    scale = cost_scale(max(node.bound, network.near))
+    highs = quiet_highs()
+    # "Nothing below the cutoff" is a proof here, and presolve has been wrong about that.
+    highs.setOptionValue("presolve", "off")
+    highs.setOptionValue("objective_bound", cutoff * scale)
+    highs.setOptionValue("mip_max_nodes", context.parameters.mip_nodes)
+    for heuristic in ("feasibility_jump", "rins", "rens", "root_reduced_cost"):
+        highs.setOptionValue(f"mip_heuristic_run_{heuristic}", False)
+    highs.setOptionValue("mip_pscost_minreliable", 2)
+    add_empty_rows(highs, *rows.limits(network, node.fleet, node.rows))
+    costs = walks.totals(columns, network.costs) * scale
+    add_columns(highs, costs, rows.matrix(network, node.rows, columns), 1.0)
+    whole = np.full(len(columns), highspy.HighsVarType.kInteger.value, np.uint8)
+    highs.changeColsIntegrality(len(columns), np.arange(len(columns), dtype=np.int32), whole)
+
+    def on_solution(values: Floats) -> None:
+        context.offer_flow(walks.arc_flow(columns, np.rint(values), len(network.costs)))
+
+    status = run_mip(highs, context.run, on_solution, lambda low: on_bound(min(cutoff, low / scale)))
+    if status in INFEASIBLE or status == HighsModelStatus.kObjectiveBound:
+        on_bound(cutoff)

@@ -1,0 +1,99 @@
+"""The instance as the bounds see it: a graph for each kind of customer, and links between them.
+
+A route is a path of deliveries from the depot, one link, and a path of pickups to the depot.
+Either path may be empty; the link then starts or ends at the depot. Vehicle costs sit on links.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from vrpb.core.arrays import Bools, Floats, Ints
+from vrpb.core.instance import Instance
+from vrpb.core.rules import route_range, usable_arcs
+
+
+@dataclass(frozen=True)
+class Side:
+    """The depot and the customers of one kind, numbered from 0. Paths lead away from the depot."""
+
+    pickups: bool
+    nodes: Ints  # the instance's number for each
+    demand: Ints
+    capacity: int
+
+    def outward(self, matrix: Floats) -> Floats:
+        """This side's part of a matrix over all nodes, turned so that arcs lead outwards."""
+        part = matrix[np.ix_(self.nodes, self.nodes)]
+        return np.ascontiguousarray(part.T) if self.pickups else part
+
+    def graph(self, costs: Floats, ends: Floats) -> Floats:
+        """Outward costs, where going on to node 0 stands for ending the path."""
+        part = self.outward(costs)
+        part[:, 0] = ends
+        part[0, 0] = np.inf
+        return part
+
+
+@dataclass(frozen=True)
+class Network:
+    instance: Instance
+    costs: Floats  # inf for an arc that no valid plan drives
+    is_link: Bools
+    sides: tuple[Side, Side]  # deliveries, pickups
+    fleet: tuple[int, int]  # the fewest and the most routes
+    near: float  # the mean cost of a cheap arc into a customer
+    ceiling: float  # more than any valid plan costs
+
+    def links(self, matrix: Floats) -> Floats:
+        """The links' part of a matrix: rows by the delivery side, columns by the pickup side."""
+        return matrix[np.ix_(self.sides[0].nodes, self.sides[1].nodes)]
+
+
+def build_network(instance: Instance) -> Network:
+    demands, capacity, _ = instance.loads
+    pickup = instance.is_pickup
+    sides = []
+    for pickups in (False, True):
+        nodes = np.concatenate([[0], 1 + np.flatnonzero(pickup[1:] == pickups)])
+        sides.append(Side(pickups, nodes, demands[nodes], min(capacity, int(demands[nodes].sum()))))
+    is_link = np.zeros((len(pickup), len(pickup)), np.bool_)
+    is_link[np.ix_(sides[0].nodes, sides[1].nodes)] = True
+
+    usable = usable_arcs(instance)
+    usable &= is_link | (demands[:, None] + demands[None, :] <= capacity)
+    usable &= (demands[:, None] <= capacity) & (demands[None, :] <= capacity)
+    costs = np.where(usable, instance.distance_matrix() + instance.vehicle_cost * is_link, np.inf)
+    fleet = route_range(instance)
+    dearest = np.where(usable, costs, 0.0).max(axis=1)
+    ceiling = 1.01 * (math.fsum(dearest[1:]) + fleet[1] * dearest[0]) + 1
+    return Network(instance, costs, is_link, (sides[0], sides[1]), fleet, _near(costs), ceiling)
+
+
+def _near(costs: Floats) -> float:
+    count = min(4, len(costs))
+    cheapest = np.partition(costs[:, 1:], count - 1, axis=0)[:count]
+    for sample in (cheapest, costs):
+        positive = sample[np.isfinite(sample) & (sample > 0)]
+        if positive.size:
+            return float(np.minimum(positive, 10 * np.median(positive)).mean())
+    return 1.0
+
+
+def arcs_into(costs: Floats) -> tuple[Ints, Ints]:
+    """The finite arcs by head: those into j come from `tails[first[j] : first[j + 1]]`."""
+    heads, tails = np.nonzero(np.isfinite(costs.T))
+    return np.searchsorted(heads, np.arange(len(costs) + 1)), np.ascontiguousarray(tails)
+
+
+def cheapest_arcs(costs: Floats, count: int) -> Bools:
+    """A mask of the arcs at node 0, and the cheapest few into and out of every other node."""
+    if count >= len(costs) - 1:
+        return np.ones(costs.shape, np.bool_)
+    kept = np.zeros(costs.shape, np.bool_)
+    for axis in (0, 1):
+        cheapest = np.argpartition(costs[1:, 1:], count - 1, axis=axis).take(range(count), axis)
+        np.put_along_axis(kept[1:, 1:], cheapest, True, axis)
+    kept[0] = kept[:, 0] = True
+    return kept

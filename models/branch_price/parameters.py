@@ -1,0 +1,52 @@
+"""Every tuning constant of the bounds and of branch-cut-and-price. None affects validity."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Parameters:
+    max_customers: int = 3_000  # beyond this only the bounds that need no matrix are computed
+
+    # Dual ascent; temperatures are multiples of the distance between near customers
+    ascent_customers: int = 40  # smaller instances go straight to the master
+    ascent_arcs: int = 14
+    ascent_coarse_loads: int = 120
+    ascent_fine_loads: int = 2_500
+    ascent_steps: float = 4e9  # the most work that one pass over all arcs may take
+    ascent_temperatures: tuple[float, ...] = (0.5, 0.25, 0.12, 0.06, 0.03, 0.015)
+    ascent_evaluations: int = 50  # at each temperature
+
+    # Labelling
+    first_memory: int = 8  # the size of an ng-neighbourhood at the start
+    largest_memory: int = 20
+    buckets: int = 64
+    heuristic_arcs: int = 12
+    max_labels: int = 4_000_000  # in one direction
+    columns_at_once: int = 60  # of each kind
+
+    # Column generation
+    smoothing: float = 0.7
+    box_width: float = 0.1  # in distances between near customers
+    max_columns: int = 2_500
+    kept_columns: int = 1_200
+
+    # Cuts
+    capacity_cuts_at_once: int = 40
+    subset_rows_at_once: int = 30  # of each kind
+    subset_rows_per_customer: int = 4
+    subset_row_violation: float = 0.05
+    subset_row_customers: int = 350  # the most customers of a kind that they are sought among
+    slow_pricing: float = 6e7  # labelling steps from which no more subset rows are added
+    tailing_share: float = 0.02  # of the gap; a round that closes less is a weak one
+    weak_rounds: int = 3
+
+    # Arc elimination and enumeration
+    reduction_share: float = 0.8  # they are tried again once the gap shrinks to this share
+    widest_reduction: float = 0.03  # the widest gap, relative to the bound, that they are tried at
+    enumeration_labels: int = 400_000
+    mip_columns: int = 3_000
+    mip_nodes: int = 300
+
+    # Branching
+    candidates: int = 16
+    candidate_pivots: int = 150
