@@ -9,6 +9,7 @@ from vrpb.core.instance import Instance
 from vrpb.core.plan import Plan
 from vrpb.core.run import Run
 from vrpb.methods import PYOMO_METHODS, Settings
+from vrpb.supervision import clock_held
 from vrpb.validation.route_check import route_violations
 
 Step = Callable[[], None]
@@ -60,7 +61,8 @@ def _search(instance: Instance, run: Run, settings: Settings) -> list[Step]:
 
         local = partial(solve_ils, instance, run, workers=settings.cores, **options)
     if settings.scheduler is not None:
-        from vrpb.batch.searches import search_on_cluster
+        with clock_held(run):  # importing Dask is part of connecting
+            from vrpb.batch.searches import search_on_cluster
 
         return [partial(search_on_cluster, instance, run, settings, local)]
     return [] if local is None else [local]

@@ -18,7 +18,7 @@ from vrpb.supervision import ProgressCallback, Supervisor
 # A limit is kept to within 1 s + 5%. So much of that may go to imports, checking and writing.
 FREE_OVERHEAD = 0.3
 FREE_SHARE = 0.02
-CHECK_SECONDS_PER_CUSTOMER = 4e-4
+CHECK_SECONDS_PER_CUSTOMER = 7e-5
 LEAST_SHARE = 0.2  # of the limit, which the solver gets whatever the overhead
 
 

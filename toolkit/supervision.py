@@ -4,7 +4,8 @@ import logging
 import math
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from vrpb.core.budget import Budget
 from vrpb.core.instance import Instance
@@ -104,6 +105,15 @@ class Supervisor:
                 thread.join(max(0.0, deadline - time.monotonic()))
             except KeyboardInterrupt:
                 self.interrupted = True
+
+
+@contextmanager
+def clock_held(run: Run) -> Iterator[None]:
+    run.budget.pause()
+    try:
+        yield
+    finally:
+        run.budget.resume()
 
 
 def solver_left_behind() -> bool:

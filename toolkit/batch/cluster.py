@@ -35,6 +35,8 @@ logger = logging.getLogger(__name__)
 @contextmanager
 def connected(address: str) -> Iterator[tuple[Any, Any]]:
     """A client, and an event that is set at the end so that its running tasks stop."""
+    if not address.strip():
+        raise InputError("--scheduler is empty: give its address as tcp://HOST:PORT")
     try:
         client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
@@ -43,6 +45,12 @@ def connected(address: str) -> Iterator[tuple[Any, Any]]:
             "and give its address as tcp://HOST:PORT"
         ) from None
     stop = distributed.Event(f"vrpb-stop-{uuid.uuid4().hex}", client)
+    dask_logger = logging.getLogger("distributed.client")
+
+    def has_no_traceback(record: logging.LogRecord) -> bool:
+        return not record.exc_info  # a lost connection is reported by one InputError instead
+
+    dask_logger.addFilter(has_no_traceback)
     try:
         _require_workers(client, address)
         yield client, stop
@@ -51,6 +59,7 @@ def connected(address: str) -> Iterator[tuple[Any, Any]]:
             if client.status == "running":
                 stop.set()
             client.close(timeout=CONNECT_SECONDS)
+        dask_logger.removeFilter(has_no_traceback)
 
 
 def _require_workers(client: Any, address: str) -> None:

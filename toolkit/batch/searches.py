@@ -3,8 +3,8 @@
 import logging
 import time
 import uuid
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
 from functools import partial
 from typing import Any
 
@@ -15,7 +15,8 @@ from vrpb.core.instance import Instance
 from vrpb.core.plan import Plan
 from vrpb.core.run import Run
 from vrpb.methods import MAX_SEED, Settings
-from vrpb.supervision import Supervisor
+from vrpb.supervision import Supervisor, clock_held
+from vrpb.text import counted
 
 RETURN_SECONDS = 0.3  # a search ends this early, so that its last plan arrives in time
 WARM_UP_SECONDS = 120.0  # the longest that the clock is held for workers to compile
@@ -31,11 +32,11 @@ def search_on_cluster(
     """Run `ils` with seeds counting up from the given one, and `local` here meanwhile."""
     assert settings.scheduler is not None
     with ExitStack() as stack:
-        with _clock_held(run):
+        with clock_held(run):
             client, stop = stack.enter_context(connected(settings.scheduler))
             threads = client.nthreads()
             count = settings.workers or sum(threads.values())
-            logger.info("Preparing %d searches on %d workers.", count, len(threads))
+            logger.info("Preparing %s on the cluster.", counted(count, "search", "searches"))
             warming = [
                 client.submit(warm_up, "ils", pure=False, workers=worker, allow_other_workers=True)
                 for worker in threads
@@ -55,15 +56,6 @@ def search_on_cluster(
             local()
         _wait(run, searches, float("inf"))
         _collect(run, searches)
-
-
-@contextmanager
-def _clock_held(run: Run) -> Iterator[None]:
-    run.budget.pause()
-    try:
-        yield
-    finally:
-        run.budget.resume()
 
 
 def _wait(run: Run, futures: Sequence[Any], seconds: float) -> None:
@@ -99,14 +91,14 @@ def _search(instance: Instance, settings: Settings, topic: str, stop_name: str) 
     supervisor = Supervisor(instance, settings.seconds)
     run, stop = supervisor.run, StopSignal(stop_name)
     sent: Plan | None = None
-    counted = 0
+    reported = 0
 
     def report(_: object) -> bool:
-        nonlocal sent, counted
+        nonlocal sent, reported
         plan, iterations = run.plan, run.iterations
         if plan is not None and plan is not sent:
-            publish(topic, (plan.routes, iterations - counted))
-            sent, counted = plan, iterations
+            publish(topic, (plan.routes, iterations - reported))
+            sent, reported = plan, iterations
         return stop.is_set()
 
     search = partial(
@@ -118,4 +110,4 @@ def _search(instance: Instance, settings: Settings, topic: str, stop_name: str) 
         initial=settings.initial,
     )
     supervisor.supervise(lambda: search, report)
-    return None if run.plan is None else run.plan.routes, run.iterations - counted
+    return None if run.plan is None else run.plan.routes, run.iterations - reported

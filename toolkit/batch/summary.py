@@ -46,14 +46,20 @@ def _summarise(study: Study, settings: Mapping[str, Any], pending: int) -> Summa
         lead += " No run contradicts another or a reference."
     alerts = {
         "Contradictions": [inert(text) for text in study.contradictions],
-        "Failed runs": [
-            inert(f"{run['instance']}, {run['method']}, seed {run['seed']}: {run['error']}")
-            for run in study.runs
-            if run["status"] == "failed"
-        ],
+        "Failed runs": _failures(study.runs),
     }
     tables = (method_table(study.methods), instance_table(study.instances))
     return Summary(inert(lead), {key: items for key, items in alerts.items() if items}, tables)
+
+
+def _failures(runs: Sequence[Mapping[str, Any]]) -> list[str]:
+    """A line for each error on each instance, naming the runs that met it."""
+    met: dict[tuple[str, str], list[str]] = {}
+    for run in runs:
+        if run["status"] == "failed":
+            label = f"{run['method']} seed {run['seed']}"
+            met.setdefault((run["instance"], run["error"]), []).append(label)
+    return [inert(f"{name} ({', '.join(who)}): {error}") for (name, error), who in met.items()]
 
 
 def _csv(runs: Sequence[Mapping[str, Any]]) -> str:
@@ -93,7 +99,7 @@ def _latex(summary: Summary) -> str:
 
     def heading(text: str) -> str:
         stacked = text.replace(" to ", r"\\to ").replace(" with ", r"\\with ")
-        return rf"\shortstack[r]{{{stacked}}}"
+        return text if stacked == text else rf"\shortstack[r]{{{stacked}}}"
 
     lines = [
         r"% Needs \usepackage{booktabs,longtable}.",

@@ -14,8 +14,8 @@ if TYPE_CHECKING:
     from vrpb import Comparison, Instance, Result
 
 # Estimates of what writing takes: seconds at any size, and seconds for each customer.
-PRINTING = (0.1, 5e-5)
-WRITING = {".xlsx": (0.2, 2e-4), ".html": (0.1, 1e-4), ".svg": (0.8, 2e-4), ".png": (0.9, 2e-4)}
+PRINTING = (0.05, 1.5e-4)
+WRITING = {".xlsx": (0.2, 2e-4), ".html": (0.1, 4e-4), ".svg": (0.9, 2e-4), ".png": (0.9, 2e-4)}
 
 
 def overhead(terminal: Terminal, instance: "Instance", outputs: Sequence[Path] = ()) -> float:
