@@ -19,7 +19,7 @@ COST_BITS = 18
 
 
 def cost_scale(typical: float) -> float:
-    """The power of two that brings a cost near 2^COST_BITS, since HiGHS's tolerances are absolute."""
+    """The power of two that brings a cost near 2^COST_BITS: HiGHS's tolerances are absolute."""
     return 2.0 ** min(COST_BITS - math.frexp(typical)[1], sys.float_info.max_exp - 1)
 
 
@@ -32,12 +32,13 @@ def quiet_highs() -> highspy.Highs:
     return highs
 
 
-def run_lp(highs: highspy.Highs, run: Run) -> HighsModelStatus:
-    """Solve an LP, or stop when the run's time is up.
+def interrupt_when_finished(highs: highspy.Highs, run: Run) -> None:
+    """Let a finished run end this object's LP solves. Each simplex iteration then takes the GIL."""
+    highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(run.finished))
 
-    HiGHS would call an interrupt callback at every simplex iteration, which costs more than the
-    iteration itself; so a caller looks at `run.finished` between solves.
-    """
+
+def run_lp(highs: highspy.Highs, run: Run) -> HighsModelStatus:
+    """Solve an LP, or stop when the run's time is up."""
     # The limit counts all the time that this object has spent solving.
     highs.setOptionValue("time_limit", highs.getRunTime() + run.budget.remaining)
     failed = highs.run() == highspy.HighsStatus.kError

@@ -12,7 +12,7 @@ from vrpb.core.instance import Instance
 from vrpb.core.rules import route_range, usable_arcs
 from vrpb.core.run import Run
 from vrpb.models.capacity_cuts import violated_sets
-from vrpb.models.highs import cost_scale, quiet_highs, run_lp
+from vrpb.models.highs import cost_scale, interrupt_when_finished, quiet_highs, run_lp
 
 Cut = tuple[Ints, int]  # customers of one kind, and how many vehicles must enter them
 
@@ -48,6 +48,7 @@ class RootRelaxation:
         self._floors = self._costs.copy()  # no plan that drives an arc costs less than its floor
         self._scale = cost_scale(min(run.cost, self._costs.max(initial=0)))
         self._highs = quiet_highs()
+        interrupt_when_finished(self._highs, run)
         self._rows = sparse.csr_array((0, len(self._costs)))
         self._limits = np.empty((0, 2))
         self._add_columns()

@@ -42,6 +42,7 @@ class Rounds:
         self._root = RootRelaxation(instance, run) if strengthen else None
         self._cuts: list[Cut] = []
         self._excluded: list[list[Arc]] = []
+        self._excluded_a_plan = False
         self._last: list[Arc] = []  # the solver's latest solution in this round
         self._cutoff = math.inf  # every plan that the model lacks costs at least this
         self._scale = 1.0
@@ -67,7 +68,8 @@ class Rounds:
             outcome = solve_with(self._solver, model, self._run, listener)
         if outcome == "infeasible":  # presolve has been wrong about this
             outcome = solve_with_highs(model, self._run, listener, presolve=False)
-        if outcome == "infeasible" and math.isfinite(self._cutoff):
+        # Fixing keeps the incumbent's arcs: only an exclusion can empty a feasible model.
+        if outcome == "infeasible" and self._excluded_a_plan:
             self._on_bound(math.inf)
         elif outcome == "infeasible":
             self._run.declare_infeasible(f"the {self._method} model has no solution")
@@ -113,7 +115,7 @@ class Rounds:
         self._cuts += violated_sets(self._instance, flow, self._instance.customers)
         self._excluded.append(self._last)
         if is_valid(self._instance, plan_along(self._last)):
-            self._cutoff = self._run.cost
+            self._cutoff, self._excluded_a_plan = self._run.cost, True
 
     def _on_solution(self, driven: list[tuple[int, ...]]) -> None:
         self._last = [(index[0], index[1]) for index in driven]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
+from typing import Any
 
 from vrpb.core.errors import InputError
 from vrpb.core.instance import Instance
@@ -73,6 +74,7 @@ def set_solution(model: Model, network: Network, routes: Sequence[Sequence[int]]
             load += demand[j] if pickup[j] else -demand[j]
         ranked = (stop for stop in route if stop in model.position)
         position.update((stop, place) for place, stop in enumerate(ranked, start=1))
+    values: dict[str, dict[Any, float]]
     values = {"x": driven, "driven": driven, "on_board": on_board, "position": position}
     for name, known in values.items():
         for index, variable in getattr(model, name, {}).items():

@@ -18,6 +18,7 @@ def strong_three_index(network: Network) -> Model:
     """The model with less symmetry, and with a binary for each arc that says whether it is driven.
 
     Branching on an arc for all vehicles at once moves the bound; on one vehicle's, it does not.
+    Loads that flow on those arcs keep the bound up where the capacity cuts of the root run out.
     """
     vehicles = vehicle_count(network.instance)
     rank = _ranks(network.instance)
@@ -30,10 +31,7 @@ def strong_three_index(network: Network) -> Model:
         return network.total(model, along[i, j]) == model.driven[i, j]
 
     model.some_vehicle = Constraint(model.arcs, rule=some_vehicle)
-    import os
-
-    if os.environ.get("LF"):
-        add_load_flow(model, network, model.driven)
+    add_load_flow(model, network, model.driven)
     return model
 
 

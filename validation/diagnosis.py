@@ -59,7 +59,7 @@ def _too_few_routes(instance: Instance) -> str | None:
     if needed <= most:
         return None
     total = instance.demands[instance.is_pickup == pickups].sum()
-    by_weight = needed <= route_range(instance)[0] and total > (needed - 1) * instance.capacity
+    by_weight = total > (needed - 1) * instance.capacity
     need = (
         f"the {'pickups' if pickups else 'deliveries'} total {total:.13g} and"
         f"{'' if by_weight else ', since no load can be split,'} need at least "
