@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vrpb.core.errors import InputError
-from vrpb.core.gap import relative_gap
+from vrpb.core.gap import exceeds, proves, relative_gap
 from vrpb.core.instance import Instance
 from vrpb.core.plan import Plan
 from vrpb.core.result import Result
@@ -90,7 +90,11 @@ class PlanView:
             return "infeasible" if claimed == "infeasible" else "no plan"
         if self.violations:
             return "invalid"
-        return "optimal" if claimed == "optimal" else "valid"
+        # A result read from a file may have been edited since it was proven.
+        cost, bound = self.cost, self.lower_bound
+        if claimed != "optimal" or cost is None or bound is None:
+            return "valid"
+        return "optimal" if proves(bound, cost) and not exceeds(bound, cost) else "valid"
 
     @cached_property
     def faulty_stops(self) -> set[int]:

@@ -108,6 +108,14 @@ def test_an_invalid_plan_is_never_shown_as_optimal(instance, result, broken):
     assert "is on no route" in axes.get_xlabel()
 
 
+@pytest.mark.parametrize(
+    ("bound", "status"), [(240, "optimal"), (228, "valid"), (250, "valid"), (None, "valid")]
+)
+def test_optimal_is_shown_only_where_the_bound_meets_the_true_cost(instance, result, bound, status):
+    (view,) = plan_views(instance, replace(result, status="optimal", lower_bound=bound))
+    assert view.status == status
+
+
 def test_a_result_with_no_plan_shows_the_stops_and_the_reason(instance, result, tmp_path):
     none = replace(result, plan=None, cost=None, status="infeasible", message="use --vehicles 3")
     for name in ("none.svg", "none.html"):
