@@ -10,7 +10,7 @@ from vrpb.core.instance import MAX_CUSTOMERS, MAX_NUMBER
 from vrpb.instances import limits
 from vrpb.instances.headers import Header, find_header, header_key, named
 from vrpb.instances.kinds import kind_of_word
-from vrpb.instances.numerals import parse_number, readings, shown_convention
+from vrpb.instances.numerals import is_ambiguous, parse_number, readings, shown_convention
 from vrpb.instances.sheets import DELIMITERS, Row, Sheet
 from vrpb.instances.text import cleaned, folded, quoted
 from vrpb.instances.vocabulary import CONSTRAINTS, STOP_COLUMNS
@@ -19,6 +19,10 @@ IGNORE = "ignore"  # stands in place of a role, for columns that state no constr
 QUANTITIES = ("demand", "delivery", "pickup")
 NUMERIC_ROLES = (*QUANTITIES, "x", "y", "latitude", "longitude", "capacity", "vehicles")
 DEGREES = {"latitude": 90.0, "longitude": 180.0}
+MAX_TYPE_SPELLINGS = 30  # a column with more distinct values is not one of types
+
+_BLANKS = ("", "-", "\u2013", "\u2014")
+_WITH_UNIT = re.compile(r"([\d.,' \xa0]++)(kg|t|lbs?|l|m3|m³|un)", re.IGNORECASE)
 
 log = logging.getLogger(__name__)
 
@@ -39,6 +43,7 @@ class Columns:
         limits.require_customers(len(self.rows) - 1)
         self.roles = self._assign(chosen)
         self._refuse_constraints()
+        self._drop_unit()
 
     def __contains__(self, role: str) -> bool:
         return role in self.roles
@@ -49,7 +54,7 @@ class Columns:
     def number(self, row: Row, role: str) -> float | None:
         """The cell's value; None where it is blank, or a dash as in accounts."""
         text = row.cell(self.roles.get(role))
-        if text in ("", "-", "\u2013", "\u2014"):
+        if text in _BLANKS:
             return None
         try:
             return parse_number(text, self._conventions[role])
@@ -94,7 +99,9 @@ class Columns:
         return ignored
 
     def _require_quantities(self) -> None:
-        if not any(role in self.header.candidates for role in QUANTITIES):
+        # A first row of data has numbers, and may have the word "delivery" as its type.
+        is_data = not _suffices(self.header) and any(map(readings, self.header.row.cells))
+        if is_data or not any(role in self.header.candidates for role in QUANTITIES):
             raise self.lacking(
                 "column of quantities",
                 "a table of stops needs a header row with type and demand, or with delivery and "
@@ -107,6 +114,8 @@ class Columns:
             found.discard("demand")
         elif "demand" in chosen:
             found -= {"delivery"} if "pickup" in chosen else {"delivery", "pickup"}
+        elif {"demand", "delivery"} <= found:
+            found.discard("delivery" if "type" in found and "delivery" not in chosen else "demand")
         if {"latitude", "longitude"} <= found:
             found -= set(DEGREES) if "x" in chosen else {"x", "y"}
         columns = {role: self.header.column(role) for role in STOP_COLUMNS if role in found}
@@ -120,9 +129,10 @@ class Columns:
 
     def _holds_kinds(self, column: int | None) -> bool:
         words = {row.cell(column) for row in self.rows}
-        return any(kind_of_word(folded(word)) == "pickup" for word in words) and (
-            sum(bool(kind_of_word(folded(word))) for word in words) > 1
-        )
+        if len(words) > MAX_TYPE_SPELLINGS:
+            return False
+        kinds = {kind_of_word(folded(word)) for word in words} - {None}
+        return "pickup" in kinds and len(kinds) > 1
 
     def _unused(self, roles: Mapping[str, int], *, untitled: bool = False) -> list[int]:
         taken = {*roles.values(), *self._ignored}
@@ -141,6 +151,20 @@ class Columns:
                         f"give --column {IGNORE}={quoted(title)}"
                     )
 
+    def _drop_unit(self) -> None:
+        """A unit in the cells is harmless where every quantity has the same one."""
+        columns = [self.roles[role] for role in (*QUANTITIES, "capacity") if role in self.roles]
+        cells = {
+            (index, column): _WITH_UNIT.fullmatch(row.cell(column))
+            for index, row in enumerate(self.rows)
+            for column in columns
+            if row.cell(column) not in (*_BLANKS, "0")
+        }
+        if len({match and match[2].lower() for match in cells.values()}) == 1:
+            for (index, column), match in cells.items():
+                if match:
+                    self.rows[index].cells[column] = match[1].strip()
+
     @cached_property
     def _conventions(self) -> dict[str, str | None]:
         """The decimal mark of each numeric column; None where nothing settles it."""
@@ -153,8 +177,7 @@ class Columns:
     def _convention(self, role: str, shown: Mapping[str, str | None]) -> str | None:
         if role in DEGREES and shown[role]:
             return shown[role]
-        doubtful = [text for text in self._cells(role) if len(set(readings(text).values())) > 1]
-        if not doubtful:
+        if not any(map(is_ambiguous, self._cells(role))):
             return shown[role]
         if self._decimal or shown[role]:
             return self._decimal or shown[role]

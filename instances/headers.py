@@ -112,6 +112,11 @@ def _candidates(
     row: Row, known: Mapping[str, tuple[str, int]], chosen: Mapping[str, str]
 ) -> dict[str, list[int]]:
     cells = row.cells[:MAX_HEADER_COLUMNS]
+    if any(row.cells[MAX_HEADER_COLUMNS:]):
+        raise InputError(
+            f"row {row.number}: more columns than the limit of {MAX_HEADER_COLUMNS:,}: "
+            "check that it is the right file, or delete the spare ones"
+        )
     found = {role: columns for role, text in chosen.items() if (columns := named(cells, text))}
     taken = {column for columns in found.values() for column in columns}
     claims: dict[tuple[str, int], list[int]] = {}

@@ -25,7 +25,7 @@ MAX_SIDE = 4 * limits.MAX_MATRIX_CUSTOMERS  # a labelled matrix may hold stops t
 
 # Rows that float() reads as `parse_number` would, once a decimal comma is a point.
 _PLAIN = {
-    "point": re.compile(r"[0-9.\t]*"),
+    "point": re.compile(r"[0-9.eE+\-\t]*"),
     "comma": re.compile(r"[0-9,\t]*"),
     None: re.compile(r"[0-9\t]*"),
 }
@@ -70,7 +70,7 @@ def _find(source: Source, draft: Draft) -> tuple[Sheet, _Layout]:
     found, failures = [], []
     for sheet in sheets_of(source):
         try:
-            found.append((sheet, _layout(_outline(sheet), draft)))
+            found.append((sheet, _layout(_outline(sheet, len(draft.ids)), draft)))
         except InputError as error:
             failures.append(error)
         if found and not source.is_workbook:
@@ -83,22 +83,22 @@ def _find(source: Source, draft: Draft) -> tuple[Sheet, _Layout]:
     return found[0]
 
 
-def _filled(sheet: Sheet) -> Iterator[Row]:
-    """The rows without the titles and notes, which have a single cell of words."""
-    labels_only = False  # under a header, a lone label is a stop with no way out
-    for row in sheet.rows():
-        cells = list(itertools.islice(filter(None, row.cells), 2))
-        is_lone = len(cells) == 1 and not readings(cells[0]) and not is_closed(cells[0])
-        if not is_lone or (labels_only and len(row.cells) > 1):
-            labels_only = True
-            yield row
+def _filled(sheet: Sheet, size: int) -> Iterator[Row]:
+    """The rows without titles, which are a few words, and notes, which are a single cell."""
+
+    def is_title(row: Row) -> bool:
+        cells = list(filter(None, row.cells))
+        return len(cells) < size and not any(readings(cell) or is_closed(cell) for cell in cells)
+
+    rows = itertools.dropwhile(is_title, sheet.rows())
+    return (row for row in rows if len(row.cells) > 1 or not is_title(row))
 
 
-def _outline(sheet: Sheet) -> _Outline:
+def _outline(sheet: Sheet, size: int) -> _Outline:
     top: list[Row] = []
     firsts: list[tuple[int, str]] = []
     end = 0
-    for row in _filled(sheet):
+    for row in _filled(sheet, size):
         cells = row.cells
         if len(firsts) > MAX_SIDE or len(cells) > MAX_SIDE:
             raise InputError(f"more rows or columns than the limit of {MAX_SIDE:,}: remove some")
@@ -157,7 +157,7 @@ def _entries(sheet: Sheet, layout: _Layout) -> Iterator[tuple[int, Row, list[str
     """Each stop, its row, and the row's cells in the order of the stops."""
     nodes = {position: node for node, position in enumerate(layout.rows)}
     needed = max(layout.columns) + 1
-    for position, row in enumerate(_filled(sheet)):
+    for position, row in enumerate(_filled(sheet, len(nodes))):
         if position not in nodes:
             continue
         if sheet.delimiter and len(row.cells) < needed:
@@ -186,11 +186,12 @@ def _convention(sheet: Sheet, layout: _Layout) -> str | None:
 def _distances(
     sheet: Sheet, row: Row, cells: list[str], columns: list[int], convention: str | None
 ) -> Floats:
-    joined = "\t".join(cells)
+    closed = list(map(is_closed, cells))
+    joined = "\t".join(["0" if shut else cell for cell, shut in zip(cells, closed, strict=True)])
     if _PLAIN[convention].fullmatch(joined):
-        words = [word or "0" for word in joined.replace(",", ".").split("\t")]
-        if len(words) == len(cells) and (values := plain_floats(words)) is not None:
-            values[[not cell for cell in cells]] = math.inf
+        values = plain_floats(joined.replace(",", ".").split("\t"))
+        if values is not None and len(values) == len(cells):
+            values[closed] = math.inf
             return values
     values = np.empty(len(cells))
     for node, cell in enumerate(cells):

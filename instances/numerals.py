@@ -11,6 +11,7 @@ CONVENTIONS = ("point", "comma")
 MAX_NUMERAL_CHARACTERS = 80
 
 _TYPOGRAPHY = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019", "--   '")
+_DIGITS = re.compile(r"[0-9]+")
 _MARKS = {"point": ".", "comma": ","}
 
 
@@ -35,7 +36,7 @@ def require_convention(decimal: str | None) -> None:
 
 def reading(text: str, convention: str) -> float | None:
     """The value with that decimal mark, if the text is a number with it."""
-    if isinstance(text, Stored):
+    if isinstance(text, Stored) or _DIGITS.fullmatch(text):
         return float(text)
     # A leading apostrophe is how a spreadsheet marks a number kept as text.
     text = text.translate(_TYPOGRAPHY).removeprefix("'").removesuffix("°")
@@ -49,6 +50,11 @@ def readings(text: str, limit: float = MAX_NUMBER) -> dict[str, float]:
     """The value under each convention that gives one within the limit."""
     values = {convention: reading(text, convention) for convention in CONVENTIONS}
     return {key: v for key, v in values.items() if v is not None and abs(v) <= limit}
+
+
+def is_ambiguous(text: str) -> bool:
+    """Whether the text has two values, as 1.200 has."""
+    return text[-4:-3] in (".", ",") and len(set(readings(text).values())) > 1
 
 
 def shown_convention(texts: Iterable[str], limit: float = MAX_NUMBER) -> str | None:
@@ -105,7 +111,7 @@ def written(value: float) -> str:
 def written_plainly(value: float) -> str:
     """The same, with a fourth decimal where three could pass for a group of thousands."""
     text = written(value)
-    return text + "0" if len(readings(text)) > 1 and "." in text else text
+    return text + "0" if is_ambiguous(text) else text
 
 
 def _no_number(text: str) -> str:

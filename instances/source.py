@@ -60,7 +60,8 @@ class Source:
         # Ctrl-Z is how DOS ended a file.
         text = self._decode().lstrip("\ufeff").rstrip("\x1a\x00")
         if "\x00" in text:
-            raise InputError("this is not text: give a text file or an .xlsx workbook")
+            line = text.count("\n", 0, text.index("\x00")) + 1
+            raise InputError(f"line {line}: a zero byte is not text: give a text or .xlsx file")
         if not text or text.isspace():
             raise InputError("it is empty: check that it is the right file, and that it was saved")
         return text.replace("\r\n", "\n").replace("\r", "\n")
@@ -87,9 +88,19 @@ class Source:
         try:
             return self.data.decode("utf-8")
         except UnicodeDecodeError:
-            text = self._decode_as(FALLBACK_ENCODING)
-        log.info("%s: read as Windows-1252; if names look wrong, give --encoding", self.name)
+            pass
+        if self._is_mostly_utf8():
+            log.warning("%s: read as UTF-8, with U+FFFD for bytes that are not", self.name)
+            return self.data.decode("utf-8", "replace")
+        text = self._decode_as(FALLBACK_ENCODING)
+        log.warning("%s: read as Windows-1252; if names look wrong, give --encoding", self.name)
         return text
+
+    def _is_mostly_utf8(self) -> bool:
+        """Text in a code page seldom forms UTF-8's sequences by chance."""
+        head = self.data[: limits.MEGABYTE].decode("utf-8", "replace")
+        beyond_ascii = len(head) - len(head.encode("ascii", "ignore"))
+        return 2 * head.count("\ufffd") < beyond_ascii
 
     def _unmarked_utf16(self) -> str | None:
         """Digits and Latin letters have a zero in one of their two bytes."""

@@ -129,7 +129,9 @@ def _types(table: Columns, option: str | None, name: str) -> list[str | None]:
 
 
 def _codes(table: Columns) -> list[str]:
-    return [kinds.code_of(table.text(row, "type")) for row in table.rows]
+    texts = [table.text(row, "type") for row in table.rows]
+    codes = {text: kinds.code_of(text) for text in set(texts)}
+    return [codes[text] for text in texts]
 
 
 def _entries(table: Columns, types: list[str | None]) -> list[_Entry]:

@@ -11,7 +11,8 @@ SHOWN_ITEMS = 12
 _UNPRINTABLE = re.compile(
     r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]+"
 )
-_INVISIBLE = re.compile(r"[\u200b\u200e\u200f\u2060\ufeff]")
+# Characters of no width, and a terminal's colour and cursor codes.
+_INVISIBLE = re.compile(r"[\u200b\u200e\u200f\u2060\ufeff]|\x1b\[[0-9;]*+[A-Za-z]")
 _FORMULA = re.compile(r"\s*'*[=+\-@]")
 
 
@@ -22,7 +23,7 @@ def printable(text: str) -> str:
 
 def cleaned(text: str) -> str:
     """An id or a name as the person saw it in the cell."""
-    text = printable(_INVISIBLE.sub("", text)).strip()
+    text = printable(_INVISIBLE.sub("", text)).replace("\xa0", " ").strip()
     if text.startswith("'") and _FORMULA.match(text):
         return text[1:]
     return text[2:-1] if re.fullmatch(r'="[^"]*"', text) else text

@@ -274,7 +274,8 @@ def _read_pickups(draft: Draft, document: Document, nodes: range, types: list[fl
                 draft.demands[node], draft.is_pickup[node] = quantity, True
     else:
         is_last = section.line == max(part.line for part in document.sections.values())
-        if is_last and not document.ended and END_OF_LIST not in section.text:
+        is_cut = (is_last and not document.ended) or not section.text.strip()
+        if is_cut and END_OF_LIST not in section.text:
             raise section.refusal("stops short of its -1: add that, or get the whole file")
         for node in _node_list(section, nodes):
             draft.is_pickup[node] = True

@@ -18,10 +18,24 @@ from vrpb.instances.text import folded, listed, printable, quoted
 
 MAX_TAGS = 6_000_000  # a cell takes about four
 MAX_TREE_TAGS = 300_000  # in a part such as the styles, which openpyxl holds whole
-MAX_CELLS = 20_000_000  # blank ones included
+MAX_CELLS = 20_000_000  # in all sheets, blank ones included
+ROW_EFFORT = 10  # passing a row takes as long as this many cells
 MAX_COLUMN_WIDTH = 50
 
-_STREAMED_PART = re.compile(r"xl/(worksheets/[^/]+|sharedStrings\.xml|calcChain\.xml)|.*(?<!ml|ls)")
+# Parts that openpyxl streams or skips.
+_STREAMED_PART = re.compile(r"xl/(worksheets/[^/]+|media/[^/]+|sharedStrings\.xml|calcChain\.xml)")
+
+
+class _Budget:
+    """A few bytes can put a cell in row one billion, and openpyxl walks all the rows before it."""
+
+    def __init__(self) -> None:
+        self._left = MAX_CELLS
+
+    def spend(self, cells: int) -> None:
+        self._left -= cells
+        if self._left < 0:
+            raise _too_many_cells()
 
 
 def sheets_of(source: Source, title: str | None = None) -> list[Sheet]:
@@ -104,9 +118,9 @@ def _load(data: bytes, title: str | None, has_formulas: bool) -> list[Sheet]:
     load = partial(openpyxl.load_workbook, read_only=True, keep_links=False)
     values = load(io.BytesIO(data), data_only=True)
     formulas = load(io.BytesIO(data), data_only=False) if has_formulas else None
-    sheets = []
+    sheets, budget = [], _Budget()
     for name in _chosen(values.worksheets, title):
-        rows = list(_rows(values[name], formulas and formulas[name]))
+        rows = list(_rows(values[name], formulas and formulas[name], budget))
         sheets.append(Sheet(rows.__iter__, title=name))
     return sheets
 
@@ -126,9 +140,10 @@ def _chosen(worksheets: Sequence[Any], title: str | None) -> list[str]:
     )
 
 
-def _rows(values: Any, formulas: Any) -> Iterator[Row]:
+def _rows(values: Any, formulas: Any, budget: _Budget) -> Iterator[Row]:
     typed_rows = formulas and _cells(formulas)
     for number, cells in enumerate(_cells(values), 1):
+        budget.spend(ROW_EFFORT + len(cells))
         texts = [_text(cell) for cell in cells]
         for column, typed in enumerate(next(typed_rows) if typed_rows else ()):
             # A formula that was never computed must not pass for a blank; "str" marks one that was.
@@ -142,12 +157,7 @@ def _rows(values: Any, formulas: Any) -> Iterator[Row]:
 
 def _cells(sheet: Any) -> Iterator[Sequence[Any]]:
     sheet.reset_dimensions()  # the stated ones may hide rows, or invent millions
-    total = 0
-    for number, cells in enumerate(sheet.iter_rows(), 1):
-        total += len(cells)
-        if number > limits.MAX_ROWS or total > MAX_CELLS:
-            raise _too_many_cells()
-        yield cells
+    yield from sheet.iter_rows()
 
 
 def _text(cell: Any) -> str:

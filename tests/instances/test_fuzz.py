@@ -1,0 +1,103 @@
+"""Damaged files give an instance, a plan or one refusal: never a crash or a silent misread."""
+
+import os
+import random
+import re
+
+import pytest
+
+from support import CASES, ROOT
+from vrpb.core.errors import InputError
+from vrpb.instances.plans import read_plan
+from vrpb.instances.reading import read
+
+ROUNDS = int(os.environ.get("VRPB_FUZZ_ROUNDS", "300"))
+SPLINTERS = [
+    *(b"", b" ", b"\n", b"\r", b"\t", b",", b";", b":", b".", b'"', b"'", b"-", b"#", b"=", b"["),
+    *(b"{", b"\x00", b"\x1b", b"\xff", b"\xef\xbb\xbf", "²".encode(), "٣".encode(), b"-1", b"0"),
+    *(b"1e999", b"1e-999", b"nan", b"inf", b"null", b"9" * 5000, b"EOF", b"depot", b"_SECTION"),
+]
+STOPS = b"id,type,demand\nD,depot,\nA,delivery,4\nB,pickup,5\n"
+INSTANCES = {
+    **{n: (CASES / n).read_bytes() for n in ("plain.vrpb", "lower-diag-row.vrpb", "planilha.csv")},
+    "orders": b"".join((ROOT / "instances/examples/orders.csv").read_bytes().splitlines(True)[:5]),
+    "coded": b"type,node_id,x,y,demand,Q,k\n0,0,1,1,0,9,2\n1,1,2,3,4,,\n2,2,5,6,7,,\n",
+    "plain text": b"2\n1\n1\n0 0 0 9\n1 2 3 0 0\n4 5 0 6 0\n",
+}
+MATRICES = {
+    "labelled": b",D,A,B\nD,0,1.5,2\nA,3,0,\nB,5,6,0\n",
+    "bare": b"0;1,5;2\n3;0;inf\n5;6;0\n",
+    "osrm": b'{"code": "Ok", "distances": [[0, 1.5, 2], [3, 0, null], [5, 6, 0]]}',
+}
+PLANS = {
+    "sol": b"Route #1: 1 2 5\nRoute #2: 3 4 6 7\nCost 272.5\n",
+    "json": b'{"format_version": 1, "routes": [[1, 2], [3]], "cost": 2.5, "instance": {}}',
+    "tour": b"COMMENT : Length = 9\nDIMENSION : 9\nTOUR_SECTION\n1\n2\n6\n9\n3\n-1\nEOF\n",
+    "sheet": b"route,order,id,name\n1,1,2,\n1,2,6,\n2,1,3,\n",
+}
+
+
+def damaged(content, seed):
+    rng = random.Random(seed)
+    for _ in range(ROUNDS):
+        pieces = re.findall(rb"\w+|\W", content)
+        for _ in range(rng.randint(1, 3)):
+            at = rng.randrange(len(pieces) + 1)
+            pieces[at : at + rng.choice([0, 1, 1, 5])] = [
+                rng.choice(rng.choice([SPLINTERS, pieces]))
+            ]
+        yield b"".join(pieces)
+
+
+def outcome(function, *arguments, **options):
+    """What was read, or None after a refusal that is fit to show."""
+    try:
+        return function(*arguments, **options)
+    except InputError as error:
+        message = str(error)
+    assert message.isprintable()
+    assert len(message) < 2000
+    return None
+
+
+@pytest.mark.parametrize("name", INSTANCES)
+def test_damaged_instances(put, name):
+    read_ones = [outcome(read, put(text), capacity=9) for text in damaged(INSTANCES[name], name)]
+    assert None in read_ones
+    assert all(instance.customers >= 1 for instance in read_ones if instance)
+
+
+@pytest.mark.parametrize("name", MATRICES)
+def test_damaged_matrices(put, name):
+    stops = put(STOPS)
+    texts = damaged(MATRICES[name], name)
+    assert None in [outcome(read, stops, capacity=9, matrix=put(text, "roads")) for text in texts]
+
+
+@pytest.mark.parametrize("name", PLANS)
+def test_damaged_plans(put, name):
+    instance = read(CASES / "plain.vrpb")
+    assert None in [outcome(read_plan, put(text), instance) for text in damaged(PLANS[name], name)]
+
+
+def test_damaged_workbooks(put, book):
+    rows = [["id", "x", "y", "delivery"], ["depot", 0, 0], ["A", 1, 2, 3]]
+    path, rng = book(Orders=rows), random.Random(1)
+    whole, content = read(path, capacity=9), path.read_bytes()
+    for _ in range(60):
+        at = rng.randrange(len(content))
+        copy = outcome(read, put(content[:at] + rng.randbytes(2) + content[at + 2 :]), capacity=9)
+        assert copy is None or copy.fingerprint == whole.fingerprint
+
+
+@pytest.mark.parametrize("name", ["plain.vrpb", "lower-diag-row.vrpb", "plain text"])
+def test_a_cut_or_a_lost_line_never_changes_a_benchmark_in_silence(put, name):
+    content = INSTANCES[name]
+    whole, lines = read(put(content)), content.splitlines(keepends=True)
+    cuts = [content[:end] for end in range(len(content))]
+    gaps = [
+        b"".join(lines[:n] + lines[n + 1 :]) for n in range(len(lines)) if lines[n][:1].isdigit()
+    ]
+    for text in cuts + gaps:
+        copy = outcome(read, put(text))
+        assert copy is None or copy.fingerprint == whole.fingerprint, text
