@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from vrpb import text
-from vrpb.cli.terminal import Terminal
+from vrpb.cli.terminal import Terminal, stray_output_dropped
 from vrpb.core.progress import Progress
 
 Update = Callable[[str, float, float, str], None]  # label, done, total, details
@@ -50,8 +50,8 @@ def _bar(terminal: Terminal) -> Iterator[Update | None]:
 def solve_bar(
     terminal: Terminal, limit_of: Callable[[str], float]
 ) -> Iterator[Callable[[str, Progress], None]]:
-    """A callback that takes a method and its progress."""
-    with _bar(terminal) as update:
+    """The screen while solvers run, and a callback that takes a method and its progress."""
+    with stray_output_dropped(), _bar(terminal) as update:
 
         def advance(method: str, now: Progress) -> None:
             if update is not None:

@@ -1,5 +1,6 @@
 """The `vrpb` command: its subcommands, and how every way of ending becomes an exit code."""
 
+import gc
 import os
 import sys
 import threading
@@ -11,7 +12,7 @@ import click
 
 from vrpb.cli import batch, files, plans, solving
 from vrpb.cli.exits import Exit
-from vrpb.cli.terminal import Terminal
+from vrpb.cli.terminal import Terminal, close_standard_output
 from vrpb.core.errors import ContradictionError, VrpbError
 
 EPILOG = """\b
@@ -45,10 +46,12 @@ def vrpb() -> None:
 
 def main() -> NoReturn:
     status = execute(sys.argv[1:])
+    close_standard_output()  # C libraries flush what they printed only at exit
     if threading.active_count() > 1:
         # A solver that was left behind in native code could crash Python's shutdown. The terminal
         # has flushed all that it wrote.
         os._exit(status)
+    gc.freeze()  # collecting all that Numba and Pyomo made would eat half of a limit's tolerance
     sys.exit(status)
 
 

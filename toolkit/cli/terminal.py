@@ -9,6 +9,7 @@ import threading
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, TextIO
 
 from vrpb.core.errors import InputError
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from rich.console import Console, RenderableType
 
 PIPED_WIDTH = 100
+STANDARD_OUTPUT = 1
 
 
 class Terminal:
@@ -113,6 +115,24 @@ def _console(stream: TextIO) -> "Console":
 
     width = None if stream.isatty() else PIPED_WIDTH
     return Console(file=stream, width=width, markup=False, emoji=False, highlight=False)
+
+
+def close_standard_output() -> None:
+    """From here on, whatever is printed to the process's standard output goes nowhere."""
+    with Path(os.devnull).open("wb") as nowhere:
+        os.dup2(nowhere.fileno(), STANDARD_OUTPUT)
+
+
+@contextmanager
+def stray_output_dropped() -> Iterator[None]:
+    """A solver's native code may print, whatever its options say; that is not our result."""
+    original = os.dup(STANDARD_OUTPUT)
+    close_standard_output()
+    try:
+        yield
+    finally:
+        os.dup2(original, STANDARD_OUTPUT)
+        os.close(original)
 
 
 @contextmanager

@@ -25,6 +25,7 @@ from vrpb.cli import main
 def load(instance, run, settings):
     def solver():
         run.offer_plan(vrpb.Plan([[1, 2, 5], [3, 6], [4, 7]]))
+        os.write(1, b"a stray line")
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
         threading.Event().wait()
     return solver
@@ -59,7 +60,7 @@ def test_ctrl_c_on_a_terminal_prints_and_saves_the_best_plan(tmp_path):
     assert (saved.valid, saved.cost) == (True, pytest.approx(document["cost"]))
 
 
-def test_a_stuck_solver_that_took_standard_output_costs_nothing():
+def test_a_stuck_solver_that_prints_and_takes_standard_output_costs_nothing():
     command = [sys.executable, "-c", STUCK_SOLVER, "solve", CASES / "plain.vrpb", "--json"]
     done = subprocess.run([*command, "--time-limit=0.1"], capture_output=True, timeout=TIMEOUT)
     assert (done.returncode, json.loads(done.stdout)["status"]) == (0, "feasible")
