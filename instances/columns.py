@@ -13,7 +13,7 @@ from vrpb.instances.kinds import kind_of_word
 from vrpb.instances.numerals import is_ambiguous, parse_number, readings, shown_convention
 from vrpb.instances.sheets import DELIMITERS, Row, Sheet
 from vrpb.instances.text import cleaned, folded, quoted
-from vrpb.instances.vocabulary import CONSTRAINTS, STOP_COLUMNS
+from vrpb.instances.vocabulary import CONSTRAINTS, DEPOT_COLUMN, STOP_COLUMNS, TICKS
 
 IGNORE = "ignore"  # stands in place of a role, for columns that state no constraint after all
 QUANTITIES = ("demand", "delivery", "pickup")
@@ -80,6 +80,11 @@ class Columns:
             facts.append(f"header in row {self.header.row.number}")
         if self._decimal is None and "comma" in self._conventions.values():
             facts.append("decimal commas")
+        for role in NUMERIC_ROLES:
+            if text := next(filter(is_ambiguous, self._cells(role)), None):
+                facts.append(
+                    f"{role} {text} read as {parse_number(text, self._conventions[role]):g}"
+                )
         titles = ((role, self.header.titles([column])) for role, column in self.roles.items())
         facts.append("columns " + ", ".join(f"{role}={title}" for role, title in titles))
         if unused := self._unused(self.roles):
@@ -142,14 +147,20 @@ class Columns:
     def _refuse_constraints(self) -> None:
         for column in self._unused(self.roles):
             title = self.header.row.cells[column]
-            for constraint, pattern in CONSTRAINTS.items():
-                filled = (row for row in self.rows if row.cell(column))
-                if pattern.search(header_key(title)) and (row := next(filled, None)):
-                    raise InputError(
-                        f"{self.header.place(row, column)}: {constraint} are not supported, and "
-                        "a plan could break them: to plan without them, delete the column or "
-                        f"give --column {IGNORE}={quoted(title)}"
-                    )
+            filled = (row for row in self.rows if row.cell(column))
+            if (constraint := self._constraint(column)) and (row := next(filled, None)):
+                raise InputError(
+                    f"{self.header.place(row, column)}: {constraint} are not supported, and "
+                    "a plan could break them: to plan without them, delete the column or "
+                    f"give --column {IGNORE}={quoted(title)}"
+                )
+
+    def _constraint(self, column: int) -> str | None:
+        key = header_key(self.header.row.cells[column])
+        if DEPOT_COLUMN.fullmatch(key):
+            depots = {folded(row.cell(column)) for row in self.rows} - {""}
+            return "several depots" if len(depots) > 1 and not depots <= TICKS else None
+        return next((name for name, pattern in CONSTRAINTS.items() if pattern.search(key)), None)
 
     def _drop_unit(self) -> None:
         """A unit in the cells is harmless where every quantity has the same one."""
@@ -183,13 +194,19 @@ class Columns:
             return self._decimal or shown[role]
         delimiter = self.header.sheet.delimiter
         others = {convention for convention in shown.values() if convention}
-        # Semicolons suggest decimal commas, and coordinates are often pasted in with points.
-        if len(others) == 1 and not (delimiter == ";" and others == {"point"}):
+        if others == {"comma"} or (others == {"point"} and not self._doubts_points(role)):
             return others.pop()
         if role in ("x", "y") and delimiter == "," and not others:
             decimals = (re.fullmatch(r"0|-?\d+\.\d+", text) for text in self._cells(role))
             return "point" if all(decimals) else None
         return None
+
+    def _doubts_points(self, role: str) -> bool:
+        """Coordinates are often pasted with points into a sheet that has decimal commas."""
+        cells = list(self._cells(role))
+        has_whole_numbers = any(text.isdigit() and text != "0" for text in cells)
+        may_be_thousands = has_whole_numbers and any("." in text for text in cells)
+        return self.header.sheet.delimiter == ";" or (role not in ("x", "y") and may_be_thousands)
 
     def _cells(self, role: str) -> Iterable[str]:
         return (row.cell(self.roles[role]) for row in self.rows) if role in self.roles else ()

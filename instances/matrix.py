@@ -113,13 +113,11 @@ def _outline(sheet: Sheet, size: int) -> _Outline:
 
 
 def _layout(outline: _Outline, draft: Draft) -> _Layout:
-    margin, width, (first, second), side = outline
+    margin, width, (first, _), side = outline
     size, height = len(draft.ids), len(side)
     head = first.cells[margin : margin + width]
-    # A labelled matrix that lacks one stop has the size of a bare one, but not its diagonal.
-    corner_is_diagonal = bool(readings(side[0])) or side[0] == second.cell(margin + 1)
     fills_columns = width == size or (width < size and not margin)
-    if height == size and fills_columns and corner_is_diagonal:
+    if height == size and fills_columns and not _has_labels(outline, draft):
         return _Layout(list(range(size)), list(range(margin, margin + size)), labelled=False)
 
     def positions(labels: list[str], start: int, what: str) -> list[int]:
@@ -134,6 +132,19 @@ def _layout(outline: _Outline, draft: Draft) -> _Layout:
     lacks_corner = side[0] and len(head) == width - 1  # as R writes it, or blanks between cells
     columns = positions(head if lacks_corner else head[1:], margin + 1, "column")
     return _Layout(positions(side[1:], 1, "row"), columns, labelled=True)
+
+
+def _has_labels(outline: _Outline, draft: Draft) -> bool:
+    """A labelled matrix that lacks a stop has the size of a bare one, but not its diagonal."""
+    margin, width, (first, second), side = outline
+    head = first.cells[margin : margin + width]
+    if side[0] == second.cell(margin + 1):
+        return False
+    ids = set(draft.ids)
+    if readings(side[0]):
+        return ids in (set(head), set(side))
+    has_words = not all(readings(cell) or is_closed(cell) for cell in head[1:])
+    return has_words or ids >= set(head[1:]) or set(head[1:]) == set(side[1:])
 
 
 def _positions(labels: list[str], draft: Draft, what: str, outline: _Outline) -> list[int]:

@@ -19,6 +19,8 @@ MAX_COST = MAX_NUMBER * MAX_VISITS
 
 _ROUTE = re.compile(r"^[^\S\n]*+route[^\S\n]*+#?[^\S\n]*+\d*+[^\S\n]*+:(.*)", re.I | re.MULTILINE)
 _COST = re.compile(r"(?:total )?cost\b\s*+[:=]?\s*+(.*)", re.IGNORECASE)
+# The keys also tell JSON that something precedes, which deserves JSON's error and not CSV's.
+_JSON = re.compile(r'\A\s*+(?:\{|\[\s*+[\[\]{])|"(?:routes|distances)"\s*+:\s*+\[')
 
 log = logging.getLogger(__name__)
 
@@ -28,7 +30,7 @@ def is_sol(text: str) -> bool:
 
 
 def is_json(text: str) -> bool:
-    return re.match(r"\s*+(?:\{|\[\s*+[\[\]{])", text) is not None
+    return _JSON.search(text, 0, SNIFFED_CHARACTERS) is not None
 
 
 def require_visits(count: int) -> None:
@@ -100,12 +102,12 @@ def _routes(routes: Any) -> list[list[int]]:
     require_visits(len(routes) + sum(map(len, routes)))
     for number, route in enumerate(routes, 1):
         for stop in route:
-            if type(stop) is not int or abs(stop) > MAX_NUMBER:
+            if type(stop) not in (int, float) or not abs(stop) <= MAX_NUMBER or stop % 1:
                 raise InputError(
                     f"route {number}: {quoted(str(stop))} is no customer number: count customers "
                     "from 1 in the instance's order, or use a route sheet for ids"
                 )
-    return [without_depot_ends(route) for route in routes]
+    return [without_depot_ends(list(map(int, route))) for route in routes]
 
 
 def _stated_cost(text: str, line: int, decimal: str | None) -> tuple[float, float]:

@@ -82,12 +82,17 @@ TOTAL = re.compile(
     r"((grand|gran|sub) ?)?(total|totals|totais|totales|sum|soma|suma)( geral| general)?"
 )
 
+# A column that says which depot serves each stop, unless it only ticks the depot's row.
+DEPOT_COLUMN = re.compile(r"(depot|warehouse|deposito|armazem|almacen)( id| name)?")
+TICKS = phrases("0, 1, x, y, n, yes, no, true, false, sim, nao, si")
+
 # Constraints that vrpb does not model, by the headers that would state them.
 CONSTRAINTS = {
     "time windows": re.compile(
         r"\b(windows?|janelas?|ventanas?|tw|earliest|latest|deadline|horarios?)\b|timewindow"
         r"|^(ready|due|open|opens|opening|close|closes|closing|start|end|release) ?(time|hours?)\b"
         r"|^(ready|due|due date|open|opens|close|closes|opening|closing|deliver by|time from)$"
+        r"|^(start|end|early|late|(delivery|pickup) (time|slot|hours?)|time slot)$"
         r"|^(hora )?(abertura|fechamento|apertura|cierre)$|^hora (inicio|inicial|fim|fin|final)"
     ),
     "route-length limits": re.compile(
@@ -95,6 +100,7 @@ CONSTRAINTS = {
         r"\b(distance|length|duration|time|stops|distancia|duracao|duracion|tempo|tiempo)\b"
         r"|\b(distance|length|duration|time|distancia|duracao|duracion|tempo|tiempo)\b.*"
         r"\b(max|maximum|maxima|maximo|limit|limite)\b"
+        r"|^(route|shift) (length|duration|limit)$|^max$"
     ),
     "mixed fleets": re.compile(
         r"^((vehicle|truck) type|tipo (veiculo|vehiculo|caminhao|camion)|allowed vehicles?|skills)$"

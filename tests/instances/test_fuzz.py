@@ -1,6 +1,5 @@
 """Damaged files give an instance, a plan or one refusal: never a crash or a silent misread."""
 
-import os
 import random
 import re
 
@@ -11,7 +10,7 @@ from vrpb.core.errors import InputError
 from vrpb.instances.plans import read_plan
 from vrpb.instances.reading import read
 
-ROUNDS = int(os.environ.get("VRPB_FUZZ_ROUNDS", "300"))
+ROUNDS = 300
 SPLINTERS = [
     *(b"", b" ", b"\n", b"\r", b"\t", b",", b";", b":", b".", b'"', b"'", b"-", b"#", b"=", b"["),
     *(b"{", b"\x00", b"\x1b", b"\xff", b"\xef\xbb\xbf", "²".encode(), "٣".encode(), b"-1", b"0"),

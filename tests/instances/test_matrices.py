@@ -14,6 +14,7 @@ EXPECTED = [[0, 3, 4], [1.5, 0, inf], [5, 6, 0]]
 FORMS = {
     "bare": "0,1.5,inf\n3,0,4\n6,5,0\n",
     "bare with blanks": ",1.5,\n3,,4\n6,5,\n",
+    "bare with a word in the corner": "n/a,1.5,inf\n3,0,4\n6,5,0\n",
     "spaces": "  0  1.5 null\n  3    0    4\n  6    5 9999\n",
     "decimal commas": "Roads;in kilometres\n\n0,0;1,5;Inf\n3,0;0,0;4,0\n6,0;5,0;0,0\n",
     "labelled": ",1,2,3\n1,0,1.5,\n2,3,0,4\n3,6,5,0\n",
@@ -53,6 +54,7 @@ def test_a_matrix_in_a_workbook(put, book):
         (",1,2\n1,0,1\n2,3,0\n", "labelled '3'"),
         (",1,2,4\n1,0,1,1\n2,3,0,4\n4,6,5,0\n", "labelled '3'"),
         (",1,2,3,3\n1,0,1,1,1\n2,3,0,4,4\n3,6,5,0,0\n", "no single column"),
+        ("1,2,3\n0,7,8\n3,0,4\n", "no single"),
         ("0,1\n3,0\n", "bare table of 3 by 3"),
         ("0,1,2\n3,0\n6,5,0\n", "row 2: 2 cells"),
         ("0,1,2\n3,0,-4\n6,5,0\n", "row 2, column 3: the distance -4 is negative"),

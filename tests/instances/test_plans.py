@@ -98,7 +98,7 @@ def test_an_edited_workbook_reads_back(saved):
         "route\tid\nvan\tD\nvan\t007\nvan\t-2\nvan\t=3\nvan\tD\ncar\t1.200\n".encode("utf-16"),
         "route,order,id,name\n1,1,,=1+1\n1,,-2,\n1,2,=3,renamed\n2.0,1,1.200,\n",
         "Route #1: 0 1 2 3 0\r\nroute 2 : 4\r\nTime 3.5\r\n".encode("utf-8-sig"),
-        "[[1, 2, 3], [4]]",
+        "[[1, 2, 3], [4.0]]",
         "DIMENSION : 7\nTOUR_SECTION\n5 1 2 3 4 6 7\n-1\nEOF",
     ],
 )
@@ -160,6 +160,7 @@ def test_a_tours_cost_is_in_thousandths_under_exact_distances(put):
         ("Route #1: 1\nCost 71,810\n", "--decimal"),
         ('{"routes": null}', "no 'routes'"),
         ('{"routes": [[1, true]]}', "route 1: 'True'"),
+        ('// by hand\n{"routes": [[1]]}', "line 1, column 1: the JSON is broken"),
         ('{"routes": [1, 2]}', "list of lists"),
         ('{"routes": [[1]], "cost": NaN}', "not a number"),
         ('{"format_version": 2, "routes": [[1]]}', "upgrade"),

@@ -129,7 +129,11 @@ def test_other_numbers_settle_an_ambiguous_one(put, refusal):
     text = "id;lat;lon;delivery\ndepot;-23,550;-46,633;\nA;-23,561;-46,656;1.200\n"
     assert read(put(text), capacity=2000).demands[1] == 1200
     # Points in pasted coordinates say nothing about a sheet that uses semicolons.
-    assert "--decimal" in refusal(read, put(text.replace(",", ".")), capacity=2000)
+    pasted = text.replace(",", ".")
+    assert "--decimal" in refusal(read, put(pasted), capacity=2000)
+    with_commas = pasted.replace(";", ",")
+    assert read(put(with_commas), capacity=2000).demands[1] == 1.2
+    assert "--decimal" in refusal(read, put(with_commas + "B,-23.5,-46.6,800\n"), capacity=2000)
 
 
 REFUSED = {
@@ -159,6 +163,7 @@ REFUSED = {
     "unknown type": (TABLE.replace("pickup", "other"), "row 5, column 'type': the type 'other'"),
     "missing type": (TABLE.replace("pickup", ""), "the type is missing"),
     "two depots": (TABLE + "E,,depot,1,1,\n", "several depots"),
+    "a depot for each stop": (TABLE.replace("name", "Depot"), "several depots"),
     "loaded depot": (TABLE.replace("0,0,", "0,0,4"), "the depot has a quantity"),
     "no depot": (TABLE.replace("depot", ""), "give --depot 'D'"),
     "time windows": (TABLE.replace("name", "Janela de entrega"), "time windows"),
