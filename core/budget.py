@@ -3,6 +3,8 @@
 import math
 import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 
 class Budget:
@@ -15,6 +17,7 @@ class Budget:
         self._pauses = 0
         self._stopped = False
         self._lock = threading.Lock()
+        self._thread = threading.local()
 
     @property
     def elapsed(self) -> float:
@@ -24,7 +27,18 @@ class Budget:
     @property
     def remaining(self) -> float:
         """Seconds left: 0 once stopped, inf with no limit."""
-        return 0.0 if self._stopped else max(0.0, self.seconds - self.elapsed)
+        end: float = min(self.seconds, getattr(self._thread, "end", math.inf))
+        return 0.0 if self._stopped else max(0.0, end - self.elapsed)
+
+    @contextmanager
+    def limited(self, seconds: float) -> Iterator[None]:
+        """Let time run out after `seconds`, for the calling thread alone."""
+        former = getattr(self._thread, "end", math.inf)
+        self._thread.end = min(former, self.elapsed + seconds)
+        try:
+            yield
+        finally:
+            self._thread.end = former
 
     def stop(self) -> None:
         self._stopped = True

@@ -38,6 +38,8 @@ class Run:
         """Post a valid plan; tells whether it is the best so far."""
         cost = self._instance.cost(plan)
         with self._lock:
+            if cost == self.cost and self.plan is not None and plan.routes < self.plan.routes:
+                self.plan = plan  # so that the order in which threads post does not matter
             if cost >= self.cost:
                 return False
             self.plan, self.cost = plan, cost

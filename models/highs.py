@@ -8,6 +8,7 @@ import highspy
 import numpy as np
 from highspy import HighsModelStatus
 from highspy.highs import HighsCallbackEvent
+from scipy.sparse import csc_array
 
 from vrpb.core.arrays import Floats
 from vrpb.core.run import Run
@@ -30,6 +31,24 @@ def quiet_highs() -> highspy.Highs:
     highs.setOptionValue("threads", 1)
     highs.setOptionValue("mip_rel_gap", 0.0)
     return highs
+
+
+def add_empty_rows(highs: highspy.Highs, lower: Floats, upper: Floats) -> None:
+    starts = np.zeros(len(lower), np.int32)
+    highs.addRows(len(lower), lower, upper, 0, starts, np.zeros(0, np.int32), np.zeros(0))
+
+
+def add_columns(
+    highs: highspy.Highs, costs: Floats, matrix: csc_array, binary: bool = False
+) -> None:
+    """Add variables that are at least 0, or binary."""
+    first, count = highs.getNumCol(), len(costs)
+    lower, upper = np.zeros(count), np.full(count, 1.0 if binary else np.inf)
+    starts, rows = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
+    highs.addCols(count, costs, lower, upper, matrix.nnz, starts, rows, matrix.data)
+    if binary:
+        kinds = np.full(count, highspy.HighsVarType.kInteger.value, np.uint8)
+        highs.changeColsIntegrality(count, np.arange(first, first + count, dtype=np.int32), kinds)
 
 
 def interrupt_when_finished(highs: highspy.Highs, run: Run) -> None:

@@ -40,7 +40,7 @@ class Clock(Budget):
     @property
     def remaining(self) -> float:
         regular = super().remaining
-        if regular or self._stopped or self._has_plan():
+        if regular or self._stopped or self._has_plan() or self.elapsed < self.seconds:
             return regular
         return min(LOADING_TIME, max(0.0, self._last_call - self.elapsed))
 

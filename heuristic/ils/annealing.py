@@ -10,7 +10,7 @@ from vrpb.heuristic.ils.recreate import penalised_cost, recreate, sort_removed
 from vrpb.heuristic.ils.ruin import ruin
 from vrpb.heuristic.ils.search import Search
 from vrpb.heuristic.ils.solution import Solution, commit, insert, roll_back
-from vrpb.heuristic.problem import Problem
+from vrpb.heuristic.problem import DELIVERY, Problem
 from vrpb.heuristic.randomness import below, uniform
 
 PENALTY_RANGE = 1e-4, 1e7  # in typical arcs: for a mean demand at least, for one unit at most
@@ -39,15 +39,22 @@ def load(problem: Problem, solution: Solution, search: Search, tour: Ints, missi
 
 @kernel
 def anneal(
-    problem: Problem, solution: Solution, search: Search, iterations: int, hot: float, cold: float
+    problem: Problem,
+    solution: Solution,
+    search: Search,
+    region: Ints,
+    iterations: int,
+    hot: float,
+    cold: float,
 ) -> None:
-    """Run iterations while the temperature falls geometrically from `hot` to `cold`."""
+    """Iterate at the customers of `region`, cooling geometrically from `hot` to `cold`."""
     state = search.state[0]
     _refresh_cost(problem, solution)
-    temperature, cooling = hot, (cold / hot) ** (1 / iterations)
+    temperature, cooling = hot, (cold / hot) ** (1 / max(1, iterations))
     for _ in range(iterations):
         allowance = -temperature * math.log(1.0 - uniform(search.stream))
-        if _iterate(problem, solution, search, allowance):
+        seed = region[below(search.stream, len(region))]
+        if _iterate(problem, solution, search, seed, allowance):
             commit(solution)
             _keep_if_best(solution, search)
         else:
@@ -55,21 +62,21 @@ def anneal(
         temperature *= cooling
         state.period += 1
         for kind in range(2):
-            state.feasible[kind] += solution.totals[0].overload[kind] <= state.tolerated
+            state.feasible[kind] += solution.totals[0].overload[kind] == 0
         if state.period == state.penalty_period:
             _adjust_penalties(search)
 
 
 @inlined
-def _iterate(problem: Problem, solution: Solution, search: Search, allowance: float) -> bool:
-    """Change the solution; tells whether its penalised cost rose by less than `allowance`."""
+def _iterate(
+    problem: Problem, solution: Solution, search: Search, seed: int, allowance: float
+) -> bool:
+    """Change it near `seed`; tells whether its penalised cost rose by less than `allowance`."""
     state = search.state[0]
     limit = penalised_cost(solution, search) + allowance
-    seed = 1 + below(search.stream, len(problem.demand) - 1)
     if uniform(search.stream) < state.turn_share:
         turn = solution.routes[solution.nodes[seed].route].turn
-        node = turn if problem.kind[seed] == 0 else solution.nodes[turn].next
-        seed = node
+        seed = turn if problem.kind[seed] == DELIVERY else solution.nodes[turn].next
     if uniform(search.stream) < state.reconnect_share:
         if not reconnect(problem, solution, search, seed, allowance):
             return False
@@ -80,7 +87,8 @@ def _iterate(problem: Problem, solution: Solution, search: Search, allowance: fl
     sort_removed(problem, search)
     strictness = state.strict_factor if uniform(search.stream) < state.strict_share else 1.0
     # Insertions add cost where the triangle inequality holds, so a lost cause shows early.
-    give_up = limit if state.give_up_early else math.inf
+    # Where it does not, the strict recreations still run to their end.
+    give_up = limit if strictness == 1.0 else math.inf
     if not recreate(problem, solution, search, strictness, give_up):
         return False
     supply_openers(problem, solution, search)
@@ -92,10 +100,8 @@ def _keep_if_best(solution: Solution, search: Search) -> None:
     totals, state = solution.totals[0], search.state[0]
     if totals.overload[0] + totals.overload[1] == 0 and totals.cost < state.best_cost * (1 - 1e-12):
         state.best_cost = totals.cost
-        for node in range(len(search.best) - len(solution.routes) + totals.slots):
+        for node in range(solution.routes[0].depot + totals.slots):
             search.best[node] = solution.nodes[node].next
-        for node in range(len(search.best) - len(solution.routes) + totals.slots, len(search.best)):
-            search.best[node] = node
 
 
 @inlined

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from vrpb.core.arrays import Ints
 from vrpb.heuristic.ils import annealing
 from vrpb.heuristic.ils.search import Search
 from vrpb.heuristic.ils.solution import empty_solution, routes_of
@@ -16,14 +17,16 @@ class Chain:
     def __init__(self, problem: Problem, search: Search, routes: Iterable[Sequence[int]]) -> None:
         self.problem, self.search = problem, search
         self.solution = empty_solution(problem)
+        search.state["best_cost"] = problem.closed_road
+        search.best[:] = np.arange(len(search.best))
         kept = _salvage(problem, routes)
         tour = np.array([stop for route in kept for stop in (*route, 0)], np.int64)
         missing = np.setdiff1d(np.arange(1, len(problem.demand)), tour)
         missing = missing[np.argsort(-problem.demand[missing], kind="stable")]
         annealing.load(problem, self.solution, search, tour, missing)
 
-    def anneal(self, iterations: int, hot: float, cold: float) -> None:
-        annealing.anneal(self.problem, self.solution, self.search, iterations, hot, cold)
+    def anneal(self, region: Ints, iterations: int, hot: float, cold: float) -> None:
+        annealing.anneal(self.problem, self.solution, self.search, region, iterations, hot, cold)
 
     @property
     def best_cost(self) -> float:
@@ -33,10 +36,6 @@ class Chain:
 
     def best_routes(self) -> list[list[int]]:
         return routes_of(self.search.best, len(self.problem.demand))
-
-    def routes(self) -> list[list[int]]:
-        """The present routes, which may be overloaded."""
-        return routes_of(self.solution.nodes["next"], len(self.problem.demand))
 
 
 def _salvage(problem: Problem, routes: Iterable[Sequence[int]]) -> list[list[int]]:

@@ -55,7 +55,9 @@ def _savings(instance: Instance, problem: Problem, neighbours: Neighbours, kind:
             continue
         if not problem.symmetric and (first[-1] != tail or second[0] != head):
             continue
-        merged = first[:: 1 if first[-1] == tail else -1] + second[:: 1 if second[0] == head else -1]
+        merged = (
+            first[:: 1 if first[-1] == tail else -1] + second[:: 1 if second[0] == head else -1]
+        )
         del half_at[tail], half_at[head]
         for end in (merged[0], merged[-1]):
             half_at[end], load_at[end] = merged, load

@@ -1,19 +1,21 @@
-"""The fast ILS: annealing in cycles, on one or several cores."""
+"""The fast ILS: its preparation, and how each core spends its time."""
 
 import math
-from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 
 from vrpb.core.instance import Instance
 from vrpb.core.plan import Plan
 from vrpb.core.run import Run
-from vrpb.heuristic.ils.chain import Chain
+from vrpb.core.threads import side_by_side
 from vrpb.heuristic.ils.construction import Routes, construct
 from vrpb.heuristic.ils.neighbours import nearest_customers
 from vrpb.heuristic.ils.parameters import Parameters
+from vrpb.heuristic.ils.population import Population
 from vrpb.heuristic.ils.schedule import Schedule
 from vrpb.heuristic.ils.search import new_search
+from vrpb.heuristic.ils.worker import Worker
 from vrpb.heuristic.problem import Problem, build_problem
 from vrpb.heuristic.randomness import new_stream
 
@@ -31,6 +33,7 @@ def solve_ils(
 ) -> None:
     """Search until the run ends, `seconds` pass, or each worker has done `iterations`."""
     parameters = parameters or Parameters()
+    end = run.budget.elapsed + min(run.budget.remaining, math.inf if seconds is None else seconds)
     problem = build_problem(instance)
     if problem.min_routes > problem.max_routes or problem.demand.max() > problem.capacity:
         return
@@ -40,45 +43,48 @@ def solve_ils(
     if initial is not None:
         start = [list(route) for route in initial.routes]
 
-    def work(worker: int) -> None:
-        schedule = Schedule(run, seconds, iterations)
-        search = new_search(problem, neighbours, parameters, arc, new_stream(seed, worker))
-        chain = Chain(problem, search, start)
-        _post(chain, run)
-        while not schedule.over:
-            _cycle(chain, schedule, run, parameters, arc)
+    def work(number: int) -> None:
+        search = new_search(problem, neighbours, parameters, arc, new_stream(seed, number))
+        worker = Worker(problem, search, parameters, run, start)
+        _spend(worker, Schedule(run, end, iterations), keep=initial is not None)
 
-    if workers == 1:
-        work(0)
-        return
-    with ThreadPoolExecutor(workers) as pool:
-        list(pool.map(work, range(workers)))
+    side_by_side([partial(work, number) for number in range(workers)], run.budget)
 
 
-def _cycle(chain: Chain, schedule: Schedule, run: Run, parameters: Parameters, arc: float) -> None:
-    wanted = parameters.cycle_iterations * len(chain.problem.demand) ** 1.5
-    hot, cooling = arc * parameters.first_temperature, parameters.last_temperature / parameters.first_temperature
-    progress = 0.0
-    cycles = None
-    while progress < 1 and not schedule.over:
+def _spend(worker: Worker, schedule: Schedule, keep: bool) -> None:
+    """Descend to a fair plan at once; then anneal, with populations where there is time for them.
+
+    With `keep`, the start is worth building on, so it is never heated until its layout is lost.
+    """
+    parameters, customers = worker.parameters, len(worker.everyone)
+    chain = worker.chain(worker.best_routes)
+    worker.cool(chain, schedule, parameters.quick_temperature, parameters.first_slice)
+    quick = min(
+        parameters.quick_share * schedule.iterations_left, parameters.quick_iterations * customers
+    )
+    worker.cool(chain, schedule, parameters.quick_temperature, quick)
+
+    start = worker.best_routes
+    member = parameters.member_iterations * customers**1.5
+    full = parameters.most_members * member / parameters.founding_share
+    while not schedule.over:
         left = schedule.iterations_left
-        if cycles is None and math.isfinite(left):
-            cycles = max(1, round(left / wanted))
-            done = 0
-        length = wanted if cycles is None else (left + done) / cycles
-        steps = max(1, int(min(parameters.slice_iterations, left, length / 20)))
-        reached = min(1.0, progress + (1 - progress) * steps / max(steps, length - (done if cycles else wanted * progress)))
-        chain.anneal(steps, hot * cooling**progress, hot * cooling**reached)
-        schedule.count(steps)
-        if cycles:
-            done += steps
-        progress = reached
-        _post(chain, run)
-
-
-def _post(chain: Chain, run: Run) -> None:
-    if chain.best_cost < run.cost * (1 - 1e-11):
-        run.offer_plan(Plan(chain.best_routes()))
+        length = full if math.isinf(left) else left / max(1, left // full)
+        founding = parameters.founding_share * length
+        count = min(int(founding / member), parameters.most_members)
+        if count < parameters.fewest_members:
+            # Heat that there is no time to cool down from does harm.
+            hottest = parameters.first_temperature * min(1.0, left / member) ** parameters.haste
+            hottest = min(hottest, parameters.quick_temperature) if keep else hottest
+            hottest = max(hottest, parameters.last_temperature)
+            worker.cool(worker.chain(worker.best_routes), schedule, hottest, math.inf)
+            return
+        end = schedule.done + length if length < left else math.inf
+        population = Population(worker, schedule)
+        if keep:
+            population.admit(worker.chain(start))
+        population.found(start, count, founding / count)
+        population.breed(end)
 
 
 def _typical_arc(instance: Instance, problem: Problem, routes: Routes) -> float:

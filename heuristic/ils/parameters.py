@@ -8,10 +8,11 @@ class Parameters(NamedTuple):
 
     # Ruin
     mean_removed: float = 10.0
-    longest_string: float = 10.0
+    longest_string: float = 7.0
     split_share: float = 0.5  # strings that leave a stretch in their middle
     split_stop: float = 0.1  # chance that this stretch grows no further
     mixed_share: float = 0.2  # ruins that take both deliveries and pickups
+    turn_share: float = 0.1  # iterations that start where a route turns from deliveries to pickups
     ruin_neighbours: int = 64
 
     # Recreate
@@ -20,27 +21,35 @@ class Parameters(NamedTuple):
     blink: float = 0.01
     strict_share: float = 0.1  # recreations that avoid overload at almost any price
     strict_factor: float = 100.0
-    open_share: float = 0.005  # recreations that begin by opening a route
-
-    give_up_early: bool = True
+    open_share: float = 0.01  # recreations that begin by opening a route
 
     # Reconnect
     reconnect_share: float = 0.3
     reconnect_neighbours: int = 10
-    relink_share: float = 0.3  # reconnections that keep all four halves whole
+    relink_share: float = 0.4  # reconnections that keep all four halves whole
     repair_slack: float = 1.0  # extra distance, in typical arcs, still worth a repair
     repair_overload: float = 3.0  # extra overload, in mean demands, still worth a repair
 
     # Overload penalty
-    feasible_target: float = 0.3
-    tolerance: float = 0.0
-    tolerance_end: float = 0.7
-    turn_share: float = 0.0
+    feasible_target: float = 0.2
     penalty_period: int = 100
     penalty_step: float = 1.03
 
     # Annealing
     first_temperature: float = 2.0
-    last_temperature: float = 0.02
+    last_temperature: float = 0.03
+    haste: float = 0.7  # the power by which a search too short for one member starts colder
+    quick_temperature: float = 0.3
+    quick_share: float = 0.03  # of the search, for a fair plan early on
+    quick_iterations: int = 100  # at most, for each customer
+    first_slice: int = 2_000  # measures the pace
     slice_iterations: int = 8_000
-    cycle_iterations: float = 300.0
+
+    # Population
+    member_iterations: float = 6.0  # to anneal one member, times customers to the power of 1.5
+    founding_share: float = 0.25  # of the search, spent on annealing members
+    fewest_members: int = 3  # with time for fewer, one annealing takes all of it
+    most_members: int = 60
+    region_customers: int = 100  # the most that a child takes from its second parent
+    child_iterations: float = 60.0  # for each customer of the region
+    child_temperature: float = 0.6

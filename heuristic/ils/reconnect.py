@@ -52,7 +52,9 @@ def reconnect(
         whole = True
     first, second = nodes[customer].route, nodes[other].route
     if first == second:
-        return _two_opt(problem, solution, search, customer, customer if whole else other, allowance)
+        return _two_opt(
+            problem, solution, search, customer, customer if whole else other, allowance
+        )
 
     one = _read(problem, solution, search, first, kind, OWN)
     two = _read(problem, solution, search, second, kind, OWN + 1)
@@ -82,7 +84,12 @@ def reconnect(
 
 @inlined
 def _two_opt(
-    problem: Problem, solution: Solution, search: Search, customer: int, other: int, allowance: float
+    problem: Problem,
+    solution: Solution,
+    search: Search,
+    customer: int,
+    other: int,
+    allowance: float,
 ) -> bool:
     """Reverse a stretch of one half so that the two customers meet, then turn both halves."""
     state, number, kind = search.state[0], solution.nodes[customer].route, problem.kind[customer]

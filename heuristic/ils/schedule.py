@@ -1,4 +1,4 @@
-"""How far a search has come: by the clock, or by iterations so that it can be repeated."""
+"""How much search is left: by the clock, or by iterations so that it can be repeated."""
 
 import math
 
@@ -6,16 +6,15 @@ from vrpb.core.run import Run
 
 
 class Schedule:
-    def __init__(self, run: Run, seconds: float | None, iterations: int | None) -> None:
-        self._run, self._iterations = run, iterations
+    def __init__(self, run: Run, end: float, iterations: int | None) -> None:
+        """`end` is a reading of the run's clock."""
+        self._run, self._end, self._iterations = run, end, iterations
         self._started = run.budget.elapsed
-        self._seconds = math.inf if seconds is None else seconds
-        self._planned = min(self._seconds, run.budget.remaining)
         self.done = 0
 
     @property
     def over(self) -> bool:
-        timed_out = self._run.budget.elapsed - self._started >= self._seconds
+        timed_out = self._run.budget.elapsed >= self._end
         return self._run.finished or timed_out or self.done == self._iterations
 
     @property
@@ -23,10 +22,10 @@ class Schedule:
         """Exact under a limit on iterations, otherwise estimated from the pace so far."""
         if self._iterations is not None:
             return self._iterations - self.done
-        spent = self._run.budget.elapsed - self._started
-        if not self.done or spent <= 0:
+        now = self._run.budget.elapsed
+        if not self.done or now <= self._started:
             return math.inf
-        return max(0.0, self._planned - spent) * self.done / spent
+        return max(0.0, self._end - now) * self.done / (now - self._started)
 
     def count(self, iterations: int) -> None:
         self.done += iterations

@@ -18,7 +18,6 @@ STATE = np.dtype(
         ("mean_demand", np.float64),
         ("penalty", np.float64, 2),  # the price of a unit of overload, by kind
         ("feasible", np.int64, 2),  # iterations of this period without overload, by kind
-        ("tolerated", np.float64),  # the overload that still counts as none for the penalty
         ("period", np.int64),  # iterations since the penalty was last adjusted
         ("best_cost", np.float64),
         ("removed", np.int64),  # customers waiting in `Search.removed`
@@ -51,7 +50,6 @@ def new_search(
     state["typical_arc"] = typical_arc
     state["mean_demand"] = max(1.0, problem.demand[1:].mean())
     state["penalty"] = 10 * typical_arc / state["mean_demand"]
-    state["best_cost"] = problem.closed_road
     return Search(
         state,
         stream,

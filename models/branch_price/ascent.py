@@ -23,8 +23,12 @@ from vrpb.models.branch_price.stopping import FinishedError, stop_if_finished
 
 SOURCE = "Lagrangian relaxation over q-routes"
 STEPS_AT_ONCE = 20_000_000
-USED_ARC = 0.003  # the flow from which an arc joins the sparse graph
+USED_ARC = 0.005  # the flow from which an arc joins the sparse graph
+TUNING_PER_PROOF = 2  # time spent on prizes for each second spent on proving their bound
 ROUNDING_ERROR = 1e-10  # relative to the prizes' size
+
+
+Loads = tuple[Ints, int]  # the weight of each node, and the capacity
 
 
 @dataclass(frozen=True)
@@ -39,7 +43,7 @@ class Prices:
 class _Paths:
     """The load programme of one side on some of its arcs."""
 
-    def __init__(self, side: Side, costs: Floats, arcs: Bools, loads: tuple[Ints, int]) -> None:
+    def __init__(self, side: Side, costs: Floats, arcs: Bools, loads: Loads) -> None:
         self.side = side
         first, self.tails = arcs_into(np.where(arcs, costs, np.inf))
         self.heads = np.repeat(np.arange(len(costs)), np.diff(first))
@@ -60,13 +64,20 @@ class _Paths:
         load_paths.trace(self.graph, self.table, temperature, mass, np.zeros_like(mass), flow)
         return flow
 
+    def used_arcs(self, flow: Floats) -> Bools:
+        used = np.zeros((len(self.side.nodes),) * 2, np.bool_)
+        used[self.tails, self.heads] = flow > USED_ARC * np.bincount(self.heads, flow)[self.heads]
+        return used
+
 
 class Ascent:
     def __init__(self, network: Network, run: Run, parameters: Parameters) -> None:
         self._network, self._run, self._parameters = network, run, parameters
         self._costs = [side.graph(network.costs, np.array(np.inf)) for side in network.sides]
         self._links = network.links(network.costs)
-        self._prizes = self._first_prizes()
+        self._nearest = [cheapest_arcs(costs, parameters.ascent_arcs) for costs in self._costs]
+        self._every_arc = [np.ones(costs.shape, np.bool_) for costs in self._costs]
+        self._prizes = np.zeros(len(network.costs))
         self._bound = -math.inf
         self.prices: Prices | None = None
 
@@ -76,35 +87,89 @@ class Ascent:
         work = sum(costs.size for costs in self._costs)
         finest = min(parameters.ascent_fine_loads, int(parameters.ascent_steps / work))
         true = [_relaxed_loads(side, finest) for side in network.sides]
-        coarse = [_rounded_loads(side, parameters.ascent_coarse_loads) for side in network.sides]
-        every_arc = [np.ones(costs.shape, np.bool_) for costs in self._costs]
-        arcs = [cheapest_arcs(costs, parameters.ascent_arcs // 2) for costs in self._costs]
-        dense = self._paths(every_arc, coarse)
+        clock, due, useful = self._run.budget, 0.0, self._nearest
+        stages = [(share * network.near, levels) for share, levels in parameters.ascent_stages]
+        loads = [_rounded_loads(side, min(stages[0][1], finest)) for side in network.sides]
         with suppress(FinishedError):
-            for stage, share in enumerate(parameters.ascent_temperatures):
-                temperature = share * network.near
-                for _ in range(2):
-                    self._tune(self._paths(arcs, coarse), temperature)
-                    flows = self._smoothed(dense, self._prizes, temperature)[1]
-                    for mask, paths, flow in zip(arcs, dense, flows, strict=True):
-                        mask[paths.tails[flow > USED_ARC], paths.heads[flow > USED_ARC]] = True
-                if stage % 2:
-                    self._certify(self._paths(every_arc, true))
+            self._warm_up(loads, stages[0][0])
+            for stage, (temperature, levels) in enumerate(stages, 1):
+                finer = [_rounded_loads(side, min(levels, finest)) for side in network.sides]
+                self._prizes, loads = self._reweighed(loads, finer), finer
+                useful = self._settle(useful, loads, temperature)
+                started = clock.elapsed
+                if stage == len(stages) or started >= due:
+                    self._certify(self._paths(self._every_arc, true), self._reweighed(loads, true))
+                    due = clock.elapsed + TUNING_PER_PROOF * (clock.elapsed - started)
 
-    def _paths(self, arcs: Sequence[Bools], loads: Sequence[tuple[Ints, int]]) -> list[_Paths]:
+    def _warm_up(self, loads: list[Loads], coldest: float) -> None:
+        """Cool from where the function is so smooth that any prizes will do as a start."""
+        temperatures = coldest * 2.0 ** np.arange(self._parameters.ascent_halvings, 0, -1)
+        sides = self._paths(self._nearest, loads)
+        self._prizes = self._first_prizes(temperatures[0])
+        hotter = None
+        for temperature in temperatures.tolist():
+            tuned = self._tune(sides, temperature)[1]
+            # Prizes follow the temperature almost linearly.
+            self._prizes = tuned if hotter is None else tuned + (tuned - hotter) / 2
+            hotter = tuned
+
+    def _reweighed(self, old: list[Loads], new: list[Loads]) -> Floats:
+        """The prizes with their part that pays for load moved to other weights."""
+        prizes = self._prizes.copy()
+        for side, costs, before, after in zip(
+            self._network.sides, self._costs, old, new, strict=True
+        ):
+            ways = np.where(np.isfinite(costs[0]), costs[0], 0.0)
+            shares = [ways * weight / max(1, capacity) for weight, capacity in (before, after)]
+            terms = np.column_stack([shares[0], ways, np.ones(len(ways))])
+            rate = np.linalg.lstsq(terms[1:], prizes[side.nodes[1:]])[0][0]
+            prizes[side.nodes] += np.clip(rate, 0.0, 2.0) * (shares[1] - shares[0])
+        return prizes
+
+    def _paths(self, arcs: Sequence[Bools], loads: Sequence[Loads]) -> list[_Paths]:
         parts = zip(self._network.sides, self._costs, arcs, loads, strict=True)
         return [_Paths(*part) for part in parts]
 
-    def _first_prizes(self) -> Floats:
-        """Each customer's share, by load, of the way between it and the depot."""
-        prizes = np.zeros(len(self._network.costs))
-        for side, costs in zip(self._network.sides, self._costs, strict=True):
-            way = np.where(np.isfinite(costs[0]), costs[0], 0.0)
-            prizes[side.nodes] = way * side.demand / max(1, side.capacity)
+    def _first_prizes(self, temperature: float) -> Floats:
+        """A cheap arc into the customer, and its share by load of the way there and back.
+
+        That way is paid mostly by the kind whose loads need more vehicles.
+        """
+        sides, prizes = self._network.sides, np.zeros(len(self._network.costs))
+        pressure = [(side.demand.sum() / max(1, side.capacity)) ** 4 for side in sides]
+        for side, costs, own in zip(sides, self._costs, pressure, strict=True):
+            arrivals = _soft_minimum(costs, temperature)[0]
+            ways, arrivals = (
+                np.where(np.isfinite(part), part, 0.0) for part in (costs[0], arrivals)
+            )
+            ways *= 2 * own / max(1.0, sum(pressure))
+            prizes[side.nodes] = arrivals + ways * side.demand / max(1, side.capacity)
         return prizes
 
-    def _tune(self, sides: list[_Paths], temperature: float) -> None:
+    def _settle(self, arcs: list[Bools], loads: list[Loads], temperature: float) -> list[Bools]:
+        """Tune on some arcs, add those that the result would rather use, and so on while it pays.
+
+        Returns the arcs to go on with.
+        """
+        dense, useful = self._paths(self._every_arc, loads), self._nearest
+        best, promised, tuned = -math.inf, math.inf, self._prizes
+        for _ in range(self._parameters.ascent_rounds):
+            value, flows = self._smoothed(dense, tuned, temperature)
+            used = [paths.used_arcs(flow) for paths, flow in zip(dense, flows, strict=True)]
+            useful = list(map(np.logical_or, useful, used))
+            arcs = list(map(np.logical_or, arcs, used))
+            if value > best:
+                self._prizes = tuned
+            if promised - value < self._parameters.ascent_gain * temperature * len(tuned):
+                break
+            best = max(best, value)
+            promised, tuned = self._tune(self._paths(arcs, loads), temperature)
+        return useful
+
+    def _tune(self, sides: list[_Paths], temperature: float) -> tuple[float, Floats]:
         from scipy.optimize import minimize
+
+        imbalance = math.inf
 
         def loss(scaled: Floats) -> tuple[float, Floats]:
             value, flows = self._smoothed(sides, scaled * temperature, temperature)
@@ -112,18 +177,24 @@ class Ascent:
             for paths, flow in zip(sides, flows, strict=True):
                 visits = np.bincount(paths.heads, flow, len(paths.side.nodes))
                 excess[paths.side.nodes[1:]] = visits[1:] - 1
+            nonlocal imbalance
+            imbalance = float(np.sqrt(np.mean(excess**2)))
             return -value / temperature, excess
+
+        def stop_when_balanced(_: Floats) -> None:
+            if imbalance < self._parameters.ascent_imbalance:
+                raise StopIteration
 
         evaluations = self._parameters.ascent_evaluations
         found = minimize(
             loss,
             self._prizes / temperature,
             jac=True,
+            callback=stop_when_balanced,
             method="L-BFGS-B",
-            options={"maxfun": evaluations, "maxcor": 20, "maxls": 8, "ftol": 0.0},
+            options={"maxfun": evaluations, "maxcor": 20, "maxls": 15, "ftol": 0.0},
         )
-        if np.isfinite(found.x).all():
-            self._prizes = found.x * temperature
+        return -found.fun * temperature, found.x * temperature
 
     def _smoothed(
         self, sides: list[_Paths], prizes: Floats, temperature: float
@@ -144,17 +215,19 @@ class Ascent:
         masses = shares[0] * linked.sum(axis=1), shares[1] * linked.sum(axis=0)
         return value, [p.flow(temperature, mass) for p, mass in zip(sides, masses, strict=True)]
 
-    def _certify(self, sides: list[_Paths]) -> None:
-        """Post the bound of the present prizes, lowered in proportion to load if that helps."""
-        tables = [paths.fill(self._prizes, 0.0, self._run) for paths in sides]
-        cheapest = self._offer(sides, tables, 0.0)
+    def _certify(self, sides: list[_Paths], prizes: Floats) -> None:
+        """Post the bound of the prizes, lowered in proportion to load if that helps."""
+        tables = [paths.fill(prizes, 0.0, self._run) for paths in sides]
+        cheapest = self._offer(sides, tables, prizes, 0.0)
         if cheapest < 0:
             for share in 2.0 ** np.arange(-2, 8):
-                self._offer(sides, tables, -cheapest * share)
+                self._offer(sides, tables, prizes, -cheapest * share)
 
-    def _offer(self, sides: list[_Paths], tables: list[Floats], discount: float) -> float:
+    def _offer(
+        self, sides: list[_Paths], tables: list[Floats], prizes: Floats, discount: float
+    ) -> float:
         """`discount` is what a full path loses in prizes. Returns the cheapest route's net cost."""
-        prizes, ends = self._prizes.copy(), []
+        prizes, ends = prizes.copy(), []
         for paths, table in zip(sides, tables, strict=True):
             rate = discount / len(table)
             prizes[paths.side.nodes] -= rate * paths.graph.weight
@@ -181,7 +254,7 @@ def _soft_minimum(values: Floats, temperature: float) -> tuple[Floats, Floats]:
     return least - temperature * np.log(total), shares / total
 
 
-def _relaxed_loads(side: Side, levels: int) -> tuple[Ints, int]:
+def _relaxed_loads(side: Side, levels: int) -> Loads:
     """Positive weights and a capacity near `levels`, under which all that fits still fits."""
     unit = max(1, -(-side.capacity // levels))
     weight = np.maximum(1, side.demand // unit)
@@ -198,7 +271,7 @@ def _relaxed_loads(side: Side, levels: int) -> tuple[Ints, int]:
     return weight, capacity
 
 
-def _rounded_loads(side: Side, levels: int) -> tuple[Ints, int]:
+def _rounded_loads(side: Side, levels: int) -> Loads:
     """Positive weights and a capacity near `levels` that only resemble the true ones."""
     if side.capacity <= levels:
         return _relaxed_loads(side, levels)

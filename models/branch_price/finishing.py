@@ -2,16 +2,21 @@
 
 from collections.abc import Callable
 
-import highspy
 import numpy as np
 from highspy import HighsModelStatus
 
 from vrpb.core.arrays import Floats
 from vrpb.models.branch_price import rows, walks
 from vrpb.models.branch_price.context import Context
-from vrpb.models.branch_price.master import add_columns, add_empty_rows
 from vrpb.models.branch_price.node import Node
-from vrpb.models.highs import INFEASIBLE, cost_scale, quiet_highs, run_mip
+from vrpb.models.highs import (
+    INFEASIBLE,
+    add_columns,
+    add_empty_rows,
+    cost_scale,
+    quiet_highs,
+    run_mip,
+)
 
 
 def finish_by_mip(context: Context, node: Node, on_bound: Callable[[float], None]) -> None:
@@ -42,13 +47,13 @@ def finish_by_mip(context: Context, node: Node, on_bound: Callable[[float], None
     highs.setOptionValue("mip_pscost_minreliable", 2)
     add_empty_rows(highs, *rows.limits(network, node.fleet, node.rows))
     costs = walks.totals(columns, network.costs) * scale
-    add_columns(highs, costs, rows.matrix(network, node.rows, columns), 1.0)
-    whole = np.full(len(columns), highspy.HighsVarType.kInteger.value, np.uint8)
-    highs.changeColsIntegrality(len(columns), np.arange(len(columns), dtype=np.int32), whole)
+    add_columns(highs, costs, rows.matrix(network, node.rows, columns), binary=True)
 
     def on_solution(values: Floats) -> None:
         context.offer_flow(walks.arc_flow(columns, np.rint(values), len(network.costs)))
 
-    status = run_mip(highs, context.run, on_solution, lambda low: on_bound(min(cutoff, low / scale)))
+    status = run_mip(
+        highs, context.run, on_solution, lambda low: on_bound(min(cutoff, low / scale))
+    )
     if status in INFEASIBLE or status == HighsModelStatus.kObjectiveBound:
         on_bound(cutoff)

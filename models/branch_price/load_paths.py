@@ -11,8 +11,8 @@ import numpy as np
 from vrpb.core.arrays import Floats, Ints
 from vrpb.core.compiled import inlined, kernel
 
-NEGLIGIBLE = 12.0  # temperatures; a path that costs this much more carries no weight
-LIGHT = 1e-7  # a state with less probability is not traced back
+NEGLIGIBLE = 8.0  # temperatures; a path that costs this much more carries no weight
+LIGHT = 1e-6  # a state with less probability is not traced back
 
 
 class LoadGraph(NamedTuple):
@@ -78,7 +78,12 @@ def fill(graph: LoadGraph, table: LoadTable, temperature: float, start: int, sto
 
 @kernel
 def trace(
-    graph: LoadGraph, table: LoadTable, temperature: float, mass: Floats, spare: Floats, flow: Floats
+    graph: LoadGraph,
+    table: LoadTable,
+    temperature: float,
+    mass: Floats,
+    spare: Floats,
+    flow: Floats,
 ) -> None:
     """Add to `flow` how often each arc is driven, where `mass` says how often paths end so.
 

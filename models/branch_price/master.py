@@ -21,32 +21,12 @@ from vrpb.models.branch_price.node import Node
 from vrpb.models.branch_price.rows import Row
 from vrpb.models.branch_price.stopping import MasterError, stop_if_finished
 from vrpb.models.branch_price.walks import Walks
-from vrpb.models.highs import cost_scale, quiet_highs, run_lp
+from vrpb.models.highs import add_columns, add_empty_rows, cost_scale, quiet_highs, run_lp
 
 DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4  # values of HiGHS's simplex_strategy
 DEVEX = 1  # dual steepest edge would compute its weights anew after every change
 NO_LIMIT = 2**31 - 1
 NOISE = 1e-6  # in the LP's own scale
-NO_INDICES = np.zeros(0, np.int32)
-
-
-def add_columns(highs: highspy.Highs, costs: Floats, matrix: sparse.csc_array, top: float) -> None:
-    count = len(costs)
-    highs.addCols(
-        count,
-        costs,
-        np.zeros(count),
-        np.full(count, top),
-        matrix.nnz,
-        matrix.indptr[:-1].astype(np.int32),
-        matrix.indices.astype(np.int32),
-        matrix.data,
-    )
-
-
-def add_empty_rows(highs: highspy.Highs, lower: Floats, upper: Floats) -> None:
-    starts = np.zeros(len(lower), np.int32)
-    highs.addRows(len(lower), lower, upper, 0, starts, NO_INDICES, np.zeros(0))
 
 
 class Master:
@@ -64,7 +44,7 @@ class Master:
         add_empty_rows(highs, lower, upper)
         self._artificial_cost = 2 * min(cutoff, max(node.bound, network.near) * 4) + network.near
         column = sparse.csc_array(np.maximum(lower, 0.0)[:, None])
-        add_columns(highs, np.array([self._artificial_cost * self._scale]), column, np.inf)
+        add_columns(highs, np.array([self._artificial_cost * self._scale]), column)
         self._helpers = 1  # columns before the first walk
         self._known: set[bytes] = set()
         self.objective, self.artificial = self._artificial_cost, 1.0
@@ -108,7 +88,7 @@ class Master:
         self._known.update(fresh)
         matrix = rows.matrix(self._network, node.rows, new)
         costs = walks.totals(new, self._network.costs)
-        add_columns(self._highs, costs * self._scale, matrix, np.inf)
+        add_columns(self._highs, costs * self._scale, matrix)
         node.walks = walks.stacked(node.walks, new)
         self.values = np.concatenate([self.values, np.zeros(len(new))])
         return int((costs - matrix.T @ self.prices < -self.tolerance).sum())

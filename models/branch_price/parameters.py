@@ -9,12 +9,20 @@ class Parameters:
 
     # Dual ascent; temperatures are multiples of the distance between near customers
     ascent_customers: int = 40  # smaller instances go straight to the master
-    ascent_arcs: int = 14
-    ascent_coarse_loads: int = 120
+    ascent_rounds: int = 8
+    ascent_gain: float = 0.5
+    ascent_arcs: int = 7  # cheapest ones at each customer, beside those that carry flow
+    ascent_halvings: int = 6  # of the temperature, before the first stage
     ascent_fine_loads: int = 2_500
     ascent_steps: float = 4e9  # the most work that one pass over all arcs may take
-    ascent_temperatures: tuple[float, ...] = (0.5, 0.25, 0.12, 0.06, 0.03, 0.015)
-    ascent_evaluations: int = 50  # at each temperature
+    ascent_stages: tuple[tuple[float, int], ...] = (  # the temperature, and the levels of load
+        (0.3, 60),
+        (0.15, 90),
+        (0.07, 140),
+        (0.04, 350),
+    )
+    ascent_evaluations: int = 80  # at most, on one set of arcs
+    ascent_imbalance: float = 0.1  # the typical error in visits to a customer that is good enough
 
     # Labelling
     first_memory: int = 8  # the size of an ng-neighbourhood at the start

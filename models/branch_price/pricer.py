@@ -157,7 +157,9 @@ class Pricer:
         indices = np.zeros((2, arcs), np.int64)
         joins = Joins(np.full(arcs, np.inf), indices[0], indices[1], np.full(nodes, np.inf))
         arc = 0
-        while (arc := labelling.join_on(graph, forward, backward, joins, middle, limit, arc)) < arcs:
+        while (
+            arc := labelling.join_on(graph, forward, backward, joins, middle, limit, arc)
+        ) < arcs:
             stop_if_finished(self._run)
         return joins
 

@@ -54,7 +54,9 @@ def subset_rows(
         uses.update(members)
         memory = everywhere
         if not listed:
-            memory = everywhere & _needed_memory(members, used[visits[:, triple].sum(1) > 1], memory)
+            memory = everywhere & _needed_memory(
+                members, used[visits[:, triple].sum(1) > 1], memory
+            )
             if (earlier := present.get(tuple(members.tolist()))) is not None:
                 memory |= earlier.memory
         rows.append(SubsetRow(members, memory))
@@ -106,7 +108,9 @@ def longer_memory(memory: Bools, used: Walks, largest: int) -> Bools | None:
         seen: dict[int, int] = {}
         for place, stop in enumerate(walk):
             if stop > 0 and stop in seen:
-                between = [other for other in walk[seen[stop] + 1 : place] if not grown[other, stop]]
+                between = [
+                    other for other in walk[seen[stop] + 1 : place] if not grown[other, stop]
+                ]
                 if (grown[between].sum(axis=1) < largest).all():
                     grown[between, stop] = True
             seen[stop] = place

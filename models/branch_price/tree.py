@@ -21,7 +21,9 @@ class Tree:
         self._context = context
         self._numbers = itertools.count()
         self._open = [(root.bound, next(self._numbers), root)]
-        self._abandoned = math.inf  # the least bound of a node that could be neither closed nor split
+        self._abandoned = (
+            math.inf
+        )  # the least bound of a node that could be neither closed nor split
 
     def search(self) -> None:
         """Take the node with the least bound; dive instead while there is no plan."""
