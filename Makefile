@@ -21,3 +21,13 @@ lint: .venv/installed
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy -p vrpb
 	$(BIN)/mypy benchmarks
+
+# Installs a built wheel in an empty environment, and uses it outside the checkout.
+wheel-test: .venv/installed
+	set -e; folder=$$(mktemp -d); trap 'rm -rf "$$folder"' EXIT; \
+	$(BIN)/python -m build --outdir "$$folder" . >/dev/null; \
+	$(PYTHON) -m venv "$$folder/env"; cd "$$folder"; \
+	env/bin/pip install --quiet vrpb-*.whl; \
+	env/bin/vrpb generate --customers 20 --output day.vrp; \
+	env/bin/vrpb solve day.vrp --output plan.sol --output plan.html; \
+	env/bin/vrpb check day.vrp plan.sol

@@ -65,7 +65,9 @@ def _spend(worker: Worker, schedule: Schedule, keep: bool) -> None:
     worker.cool(chain, schedule, parameters.quick_temperature, quick)
 
     start = worker.best_routes
-    member = parameters.member_iterations * customers**1.5
+    route_size = customers / worker.problem.min_routes
+    member = parameters.member_iterations * customers**2 * min(route_size, parameters.long_route)
+    member = max(member, parameters.shortest_member)
     full = parameters.most_members * member / parameters.founding_share
     while not schedule.over:
         left = schedule.iterations_left
@@ -74,7 +76,7 @@ def _spend(worker: Worker, schedule: Schedule, keep: bool) -> None:
         count = min(int(founding / member), parameters.most_members)
         if count < parameters.fewest_members:
             # Heat that there is no time to cool down from does harm.
-            hottest = parameters.first_temperature * min(1.0, left / member) ** parameters.haste
+            hottest = parameters.first_temperature * min(1.0, left / (parameters.unhurried_iterations * customers)) ** parameters.haste
             hottest = min(hottest, parameters.quick_temperature) if keep else hottest
             hottest = max(hottest, parameters.last_temperature)
             worker.cool(worker.chain(worker.best_routes), schedule, hottest, math.inf)

@@ -38,7 +38,8 @@ class Parameters(NamedTuple):
     # Annealing
     first_temperature: float = 2.0
     last_temperature: float = 0.03
-    haste: float = 0.7  # the power by which a search too short for one member starts colder
+    unhurried_iterations: int = 500  # for each customer; a shorter search starts colder
+    haste: float = 0.7  # by this power of the shortfall
     quick_temperature: float = 0.3
     quick_share: float = 0.03  # of the search, for a fair plan early on
     quick_iterations: int = 100  # at most, for each customer
@@ -46,10 +47,12 @@ class Parameters(NamedTuple):
     slice_iterations: int = 8_000
 
     # Population
-    member_iterations: float = 6.0  # to anneal one member, times customers to the power of 1.5
-    founding_share: float = 0.25  # of the search, spent on annealing members
+    member_iterations: float = 0.08  # to anneal one, times customers squared, times route size
+    long_route: int = 40  # customers; longer routes ask for no more
+    shortest_member: int = 3_000
+    founding_share: float = 0.3  # of the search, spent on annealing members
     fewest_members: int = 3  # with time for fewer, one annealing takes all of it
     most_members: int = 60
-    region_customers: int = 100  # the most that a child takes from its second parent
-    child_iterations: float = 60.0  # for each customer of the region
+    region_customers: int = 60  # the most that a child takes from its second parent
+    child_iterations: float = 80.0  # for each customer of the region
     child_temperature: float = 0.6

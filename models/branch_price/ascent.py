@@ -233,7 +233,7 @@ class Ascent:
             prizes[paths.side.nodes] -= rate * paths.graph.weight
             ends.append((table + rate * np.arange(len(table))[:, None]).min(axis=0))
         cheapest = float((ends[0][:, None] + self._links + ends[1][None, :]).min())
-        bound = math.fsum(prizes) + min(routes * cheapest for routes in self._network.fleet)
+        bound = math.fsum(prizes[1:]) + min(routes * cheapest for routes in self._network.fleet)
         bound -= ROUNDING_ERROR * float(np.abs(prizes).sum())
         if self._bound < bound < math.inf:
             self._bound = bound

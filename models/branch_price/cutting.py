@@ -10,7 +10,7 @@ from vrpb.models.branch_price import separation
 from vrpb.models.branch_price.branching import branch
 from vrpb.models.branch_price.context import Context
 from vrpb.models.branch_price.finishing import finish_by_mip
-from vrpb.models.branch_price.generation import Priced, generate_columns
+from vrpb.models.branch_price.generation import UNUSED, Priced, generate_columns
 from vrpb.models.branch_price.master import Master
 from vrpb.models.branch_price.node import Node
 from vrpb.models.branch_price.reduction import obsolete_walks, reduce_node
@@ -37,7 +37,6 @@ class NodeSolver:
         while True:
             before = node.bound
             priced = self._generate()
-            context.offer_flow(self._master.flow())
             self._log()
             if self._closed:
                 return []
@@ -56,6 +55,9 @@ class NodeSolver:
         self._master.solve()
         self._master.thin_out(parameters.kept_columns)
         self._master.solve()
+        context.offer_flow(self._master.flow())
+        if self._closed or self._master.artificial > UNUSED:
+            return []
         return branch(context, node, self._master)
 
     @property
@@ -72,7 +74,9 @@ class NodeSolver:
         node, master = self._node, self._master
         while True:
             try:
-                return generate_columns(self._context, node, master, self._raise_bound)
+                priced = generate_columns(self._context, node, master, self._raise_bound)
+                self._context.offer_flow(master.flow())
+                return priced
             except TooManyLabelsError:
                 node.subset_rows_allowed = False
                 places = [at for at, row in enumerate(node.rows) if isinstance(row, SubsetRow)]
@@ -95,8 +99,10 @@ class NodeSolver:
         self._master.drop_walks(obsolete_walks(context, node))
         if node.rows is not rows:
             self._master = Master(context.network, node, context.run, context.cutoff)
-            self._generate()
         self._master.solve()
+        if node.rows is not rows or self._master.artificial > UNUSED:
+            self._generate()
+            self._master.solve()
 
     def _try_mip(self) -> None:
         sizes = [np.inf if pool is None else len(pool) for pool in self._node.pools]

@@ -79,7 +79,7 @@ def _converge(
     listed = all(pool is not None for pool in node.pools)
     centre_value = -math.inf
     if node.centre is not None and not listed:
-        centre_value = _estimate(price(context, node, node.centre, exact=False), master)
+        centre_value = _estimate(price(context, node, node.centre, exact=False))
     while True:
         stop_if_finished(context.run)
         master.solve()
@@ -97,7 +97,7 @@ def _converge(
                 on_bound(priced.bound)
                 if node.bound >= context.cutoff:
                     return priced
-            value = _estimate(priced, master)
+            value = _estimate(priced)
             if value > centre_value:
                 node.centre, centre_value = prices, value
             if priced.cheapest < -master.tolerance and master.add_walks(priced.walks):
@@ -110,6 +110,6 @@ def _converge(
             weight = max(0.0, 2 * weight - 1)
 
 
-def _estimate(priced: Priced, master: Master) -> float:
+def _estimate(priced: Priced) -> float:
     """The bound as it would be if pricing were exact and the fleet as small as it may be."""
     return priced.duals.bound(0.0) + priced.duals.fleet[0] * priced.cheapest

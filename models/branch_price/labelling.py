@@ -35,6 +35,7 @@ class Sweep(NamedTuple):
 
     exact: bool  # otherwise a node keeps only ever cheaper labels, one at a time
     load_limit: Ints  # by node
+    heaviest: int  # the largest of those limits
     cost_limit: Floats  # [node, bucket]: a label at this cost or above is of no use
     cursor: Records
     pulled: Ints  # by arc: how many of its tail's labels have gone over it
@@ -56,7 +57,7 @@ def sweep_on(graph: Graph, labels: Labels, sweep: Sweep) -> int:
     """Carry the labelling on for a slice of time. After FULL it cannot be resumed."""
     cursor = sweep.cursor[0]
     pause = cursor.steps + STEPS_AT_ONCE
-    while cursor.bucket * graph.width <= graph.capacity:
+    while cursor.bucket * graph.width <= sweep.heaviest:
         top = (cursor.bucket + 1) * graph.width - 1
         while cursor.node < len(graph.demand) - 1:
             if cursor.steps > pause:
@@ -76,11 +77,15 @@ def sweep_on(graph: Graph, labels: Labels, sweep: Sweep) -> int:
 
 @inlined
 def _pull(graph: Graph, labels: Labels, sweep: Sweep, head: int, top: int) -> int:
-    """Gather the extensions that arrive with at most `top`; -1 if the batch overflows."""
+    """Gather the extensions that arrive with at most `top`; -1 if the batch overflows.
+
+    Labels are not quite in order of load, so one may be held up for a bucket behind a heavier one.
+    From the bucket of the head's limit on, nothing is held up.
+    """
     size, steps = 0, 0
     limit = sweep.load_limit[head] - graph.demand[head]
     ready = top - graph.demand[head] if top < sweep.load_limit[head] else graph.capacity
-    if ready < 0 or limit < 0 or top - graph.width >= sweep.load_limit[head]:
+    if ready < 0 or limit < 0:
         return 0
     to_beat = math.inf
     if not sweep.exact and labels.count[head]:

@@ -9,8 +9,8 @@ class Parameters:
 
     # Dual ascent; temperatures are multiples of the distance between near customers
     ascent_customers: int = 40  # smaller instances go straight to the master
-    ascent_rounds: int = 8
-    ascent_gain: float = 0.5
+    ascent_rounds: int = 8  # of adding arcs, at one temperature
+    ascent_gain: float = 0.5  # temperatures, for each customer, that missing arcs may account for
     ascent_arcs: int = 7  # cheapest ones at each customer, beside those that carry flow
     ascent_halvings: int = 6  # of the temperature, before the first stage
     ascent_fine_loads: int = 2_500
@@ -34,7 +34,6 @@ class Parameters:
 
     # Column generation
     smoothing: float = 0.7
-    box_width: float = 0.1  # in distances between near customers
     max_columns: int = 2_500
     kept_columns: int = 1_200
 

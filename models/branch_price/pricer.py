@@ -130,6 +130,7 @@ class Pricer:
             sweep = Sweep(
                 exact,
                 loads,
+                int(loads.max()),
                 np.full(labels.cheapest.shape, np.inf) if costs is None else costs,
                 cursor,
                 np.zeros(len(graph.tails), np.int64),

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vrpb.core.arrays import Bools
+from vrpb.core.arrays import Bools, Ints
 from vrpb.models.branch_price import walks
 from vrpb.models.branch_price.context import Context
 from vrpb.models.branch_price.generation import Priced
@@ -70,7 +70,8 @@ def obsolete_walks(context: Context, node: Node) -> Bools:
     return obsolete
 
 
-def _hashes(some: walks.Walks) -> np.ndarray:
+def _hashes(some: walks.Walks) -> Ints:
     """A collision only keeps a harmless column."""
     weights = np.random.default_rng(0).integers(2**44, size=some.shape[1])
-    return np.einsum("ij,j->i", some + 1, weights)
+    hashes: Ints = np.einsum("ij,j->i", some + 1, weights)
+    return hashes

@@ -104,3 +104,32 @@ def brute_force(instance):
 
     extend((1 << n) - 1, 0.0, [])
     return best
+
+
+def optimum_by_subsets(instance):
+    """The optimal cost, or inf, by dynamic programming. Good for up to about 14 customers."""
+    n, matrix = instance.customers, instance.distance_matrix()
+    sets, pickup = np.arange(1 << n), instance.is_pickup[1:]
+    inside = (sets[:, None] >> np.arange(n) & 1).astype(bool)
+    tenths = np.rint(instance.demands[1:] * 10)
+    fits = np.maximum(inside @ (tenths * pickup), inside @ (tenths * ~pickup))
+    fits = fits <= round(instance.capacity * 10)
+    legs = np.where(pickup[:, None] & ~pickup, math.inf, matrix[1:, 1:])
+    path = np.full((1 << n, n), math.inf)
+    for stop in np.flatnonzero(~pickup | instance.allow_pickup_only):
+        path[1 << stop, stop] = matrix[0, stop + 1]
+    for size in range(2, n + 1):
+        for stop in range(n):
+            wanted = sets[fits & (inside.sum(axis=1) == size) & inside[:, stop]]
+            path[wanted, stop] = (path[wanted ^ (1 << stop)] + legs[:, stop]).min(axis=1)
+    route = np.where(fits, (path + matrix[1:, 0]).min(axis=1) + instance.vehicle_cost, math.inf)
+
+    best = np.full((1 << n, n + 1), math.inf)  # by the customers served and the routes used
+    best[0, 0] = 0.0
+    possible = np.flatnonzero(np.isfinite(route))
+    for served in range(1, 1 << n):
+        parts = possible[(possible & ~served == 0) & (possible & served & -served > 0)]
+        options = best[served ^ parts, :-1] + route[parts, None]
+        best[served, 1:] = options.min(axis=0, initial=math.inf)
+    allowed = [_fleet_allows(instance, routes) for routes in range(n + 1)]
+    return float(best[-1, allowed].min(initial=math.inf))

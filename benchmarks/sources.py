@@ -1,0 +1,39 @@
+"""The instances that a benchmark script is asked to run."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import vrpb
+from vrpb.instances import suites
+from vrpb.instances.references import Reference, find_reference
+
+
+class Case(NamedTuple):
+    name: str
+    instance: vrpb.Instance
+    reference: Reference
+
+    def gap(self, cost: float | None) -> float:
+        """Percent above the reference: 0 within its precision, inf for no plan."""
+        if cost is None:
+            return float("inf")
+        excess = cost - self.reference.cost
+        return (
+            0.0 if abs(excess) <= self.reference.tolerance else 100 * excess / self.reference.cost
+        )
+
+
+def cases(sources: Sequence[str]) -> Iterator[Case]:
+    """Each source is a suite, or SUITE/NAME for one instance of it, under the suite's fleet rule."""
+    for source in sources:
+        suite, _, name = source.partition("/")
+        paths: list[Path] = [path for path in suites.files(suite) if name in ("", path.stem)]
+        if not paths:
+            raise SystemExit(f"{source} is not here: run `vrpb download {suite}`, or set VRPB_DATA")
+        for path in paths:
+            instance = vrpb.read(path, fleet=suites.fleet_rule(suite))
+            reference = find_reference(instance, path)
+            if reference is None:
+                raise SystemExit(f"{path} is not the benchmark of that name")
+            yield Case(path.stem, instance, reference)

@@ -1,0 +1,132 @@
+import math
+import random
+
+import numpy as np
+import pytest
+
+from support import data
+from support.oracle import brute_force, random_instance, true_cost
+from vrpb.core.budget import Budget
+from vrpb.core.instance import Instance
+from vrpb.core.plan import Plan
+from vrpb.core.run import Run
+from vrpb.heuristic import problem as problems
+from vrpb.heuristic.ils.chain import Chain
+from vrpb.heuristic.ils.crossover import crossover
+from vrpb.heuristic.ils.driver import solve_ils
+from vrpb.heuristic.ils.neighbours import nearest_customers
+from vrpb.heuristic.ils.parameters import Parameters
+from vrpb.heuristic.ils.search import new_search
+from vrpb.heuristic.ils.solution import routes_of
+from vrpb.heuristic.randomness import new_stream
+from vrpb.instances.generator import generate
+from vrpb.instances.reading import read
+
+
+def search(instance, iterations, seed=1, **options):
+    run = Run(instance)
+    solve_ils(instance, run, seed=seed, iterations=iterations, **options)
+    return run
+
+
+def test_tiny_instances_are_solved_to_optimality_under_every_rule():
+    for seed in range(400):
+        instance = random_instance(seed)
+        run, (optimum, _) = search(instance, 8_000), brute_force(instance)
+        assert run.cost == pytest.approx(optimum), seed
+        assert run.plan is None or true_cost(instance, run.plan.routes) == pytest.approx(optimum)
+
+
+@pytest.mark.parametrize("reconnect_share", [0.0, 1.0])
+def test_every_iteration_keeps_the_rules_and_its_totals_equal_a_recomputation(reconnect_share):
+    parameters = Parameters(reconnect_share=reconnect_share)
+    changes = 0
+    for seed in range(40):
+        instance = random_instance(seed, customers=18)
+        problem = problems.build_problem(instance)
+        if problem.min_routes > problem.max_routes:
+            continue
+        near = nearest_customers(problem, parameters.ruin_neighbours)
+        chain = Chain(problem, new_search(problem, near, parameters, 20.0, new_stream(seed)), [])
+        before = None
+        for _ in range(60):
+            chain.anneal(np.arange(1, 19), 1, 100.0, 100.0)
+            routes = routes_of(chain.solution.nodes["next"], 19)
+            changes += routes != before
+            before, totals = routes, chain.solution.totals[0]
+            assert sorted(stop for route in routes for stop in route) == list(range(1, 19))
+            assert problem.min_routes <= len(routes) == totals["routes"] <= problem.max_routes
+            excess = [0, 0]
+            for route in routes:
+                kinds = problem.kind[route]
+                assert list(kinds) == sorted(kinds)
+                assert instance.allow_pickup_only or kinds[0] == 0
+                for kind in (0, 1):
+                    load = problem.demand[route][kinds == kind].sum()
+                    excess[kind] += max(0, load - problem.capacity)
+            assert list(totals["overload"]) == excess
+            driven = problem.matrix[Plan(routes).arcs()].sum()
+            assert totals["cost"] == pytest.approx(driven + len(routes) * instance.vehicle_cost)
+    assert changes > 500
+
+
+@pytest.mark.parametrize("rule", ["exact", "round", "haversine"])
+def test_distances_computed_on_the_fly_are_the_instances_own(monkeypatch, rule):
+    monkeypatch.setattr(problems, "MATRIX_NODES", 0)
+    points = np.random.default_rng(1).uniform(-60, 60, (30, 2))
+    pickups = np.arange(30) % 3 == 2
+    instance = Instance.from_coordinates(points, [0] + [1] * 29, pickups, capacity=5, distance=rule)
+    problem = problems.build_problem(instance)
+    computed = [[problems.distance(problem, i, j) for j in range(30)] for i in range(30)]
+    assert np.array(computed) == pytest.approx(instance.distance_matrix())
+    run = search(instance, 5_000)
+    assert true_cost(instance, run.plan.routes) == pytest.approx(run.cost)
+
+
+def test_any_initial_plan_is_repaired():
+    for seed in range(60):
+        instance, rng = generate(15, seed=seed), random.Random(seed)
+        junk = [rng.choices(range(-2, 20), k=rng.randrange(12)) for _ in range(rng.randrange(30))]
+        run = search(instance, 3_000, initial=Plan(junk))
+        assert true_cost(instance, run.plan.routes) < math.inf
+
+
+def test_a_valid_initial_plan_is_never_made_worse():
+    instance = generate(120, seed=3)
+    good = search(instance, 150_000)
+    assert search(instance, 10).cost > good.cost
+    assert search(instance, 10, initial=good.plan).cost <= good.cost
+
+
+@pytest.mark.parametrize("workers", [1, 3])
+def test_a_seed_and_iterations_fix_the_plan(workers):
+    instance = generate(70, seed=2)
+    first, second = (search(instance, 60_000, workers=workers) for _ in range(2))
+    assert first.plan == second.plan
+    assert first.iterations == 60_000 * workers
+    assert search(instance, 50, seed=1).plan != search(instance, 50, seed=2).plan
+
+
+def test_a_spent_budget_still_gives_a_first_plan():
+    instance = generate(300, seed=1)
+    run = Run(instance, Budget(0))
+    solve_ils(instance, run, seed=1)
+    assert true_cost(instance, run.plan.routes) < math.inf
+
+
+def test_a_child_has_routes_of_both_parents():
+    instance = generate(100, seed=1)
+    base, donor = ([*map(list, search(instance, 3_000, seed).plan.routes)] for seed in (1, 2))
+    near = nearest_customers(problems.build_problem(instance), 8)
+    routes, region = crossover(base, donor, near, 25, np.random.default_rng(1))
+    assert len(routes) == len(base)
+    assert routes[0] in donor
+    assert routes[-1] in base
+    touched = {stop for route in base if route not in routes for stop in route} | set(routes[0])
+    assert touched <= set(region.tolist())
+
+
+@pytest.mark.parametrize(("name", "optimum"), [("gjb/G1", 306305.40), ("ftv/ftv33.50", 1841)])
+def test_published_optima_are_reached(name, optimum):
+    run = search(read(data(f"{name}.vrpb"), fleet="exact"), 600_000)
+    assert run.cost == pytest.approx(optimum, abs=0.03)
