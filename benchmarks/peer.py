@@ -2,6 +2,7 @@
 
 from concurrent.futures import ProcessPoolExecutor
 from statistics import mean
+from typing import Any
 
 import click
 import numpy as np
@@ -18,7 +19,7 @@ def solve_with_pyvrp(instance: vrpb.Instance, seconds: float, seed: int) -> vrpb
     """PyVRP has no exact fleet: it gets at most K vehicles, and the check has the last word."""
     pickup = instance.is_pickup
     distances = instance.distance_matrix() * (1 if instance.has_integer_costs else SCALE)
-    matrix = np.rint(np.minimum(distances, MAX_VALUE)).astype(np.int64)
+    matrix: Any = np.rint(np.minimum(distances, MAX_VALUE)).astype(np.int64)
     matrix[0, pickup] = MAX_VALUE
     matrix[np.ix_(pickup, ~pickup & (np.arange(len(pickup)) > 0))] = MAX_VALUE
     demands, capacity, _ = instance.loads

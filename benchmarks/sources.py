@@ -25,7 +25,7 @@ class Case(NamedTuple):
 
 
 def cases(sources: Sequence[str]) -> Iterator[Case]:
-    """Each source is a suite, or SUITE/NAME for one instance of it, under the suite's fleet rule."""
+    """Each source is a suite, or SUITE/NAME for one instance; the suite's fleet rule holds."""
     for source in sources:
         suite, _, name = source.partition("/")
         paths: list[Path] = [path for path in suites.files(suite) if name in ("", path.stem)]

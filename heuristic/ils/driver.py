@@ -75,10 +75,7 @@ def _spend(worker: Worker, schedule: Schedule, keep: bool) -> None:
         founding = parameters.founding_share * length
         count = min(int(founding / member), parameters.most_members)
         if count < parameters.fewest_members:
-            # Heat that there is no time to cool down from does harm.
-            hottest = parameters.first_temperature * min(1.0, left / (parameters.unhurried_iterations * customers)) ** parameters.haste
-            hottest = min(hottest, parameters.quick_temperature) if keep else hottest
-            hottest = max(hottest, parameters.last_temperature)
+            hottest = parameters.quick_temperature if keep else parameters.first_temperature
             worker.cool(worker.chain(worker.best_routes), schedule, hottest, math.inf)
             return
         end = schedule.done + length if length < left else math.inf

@@ -31,15 +31,13 @@ class Parameters(NamedTuple):
     repair_overload: float = 3.0  # extra overload, in mean demands, still worth a repair
 
     # Overload penalty
-    feasible_target: float = 0.2
+    feasible_target: float = 0.12  # the share of iterations that should end without overload
     penalty_period: int = 100
     penalty_step: float = 1.03
 
     # Annealing
     first_temperature: float = 2.0
     last_temperature: float = 0.03
-    unhurried_iterations: int = 500  # for each customer; a shorter search starts colder
-    haste: float = 0.7  # by this power of the shortfall
     quick_temperature: float = 0.3
     quick_share: float = 0.03  # of the search, for a fair plan early on
     quick_iterations: int = 100  # at most, for each customer
@@ -50,9 +48,10 @@ class Parameters(NamedTuple):
     member_iterations: float = 0.08  # to anneal one, times customers squared, times route size
     long_route: int = 40  # customers; longer routes ask for no more
     shortest_member: int = 3_000
-    founding_share: float = 0.3  # of the search, spent on annealing members
+    founding_share: float = 0.25  # of the search, spent on annealing members
     fewest_members: int = 3  # with time for fewer, one annealing takes all of it
     most_members: int = 60
     region_customers: int = 60  # the most that a child takes from its second parent
     child_iterations: float = 80.0  # for each customer of the region
-    child_temperature: float = 0.6
+    child_temperature: float = 0.5  # drawn from half to twice this
+    niche: float = 0.25  # the share of their arcs in which members differ at first

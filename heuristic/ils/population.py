@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from vrpb.core.arrays import Ints
+from vrpb.core.plan import Plan
 from vrpb.heuristic.ils.chain import Chain
 from vrpb.heuristic.ils.construction import Routes
 from vrpb.heuristic.ils.crossover import crossover
@@ -19,28 +21,35 @@ from vrpb.heuristic.ils.worker import SAME_COST, Worker
 class Member(NamedTuple):
     cost: float
     routes: Routes
+    after: Ints  # the next stop of each customer
 
 
 class Population:
-    """Members are valid plans of different costs, the cheapest first."""
+    """Members are valid plans the cheapest first."""
 
     def __init__(self, worker: Worker, schedule: Schedule) -> None:
         self._worker, self._schedule, self._parameters = worker, schedule, worker.parameters
         self._rng = np.random.default_rng(int(worker.search.stream[0]))
         self._members: list[Member] = []
 
-    def admit(self, chain: Chain, in_place_of: int | None = None) -> None:
-        """Take the chain's best plan, if it is new and better than the member it would replace."""
-        cost, members = chain.best_cost, self._members
-        if cost == math.inf:
+    def admit(self, chain: Chain, apart: float = 0.0) -> None:
+        """Take the chain's best plan, unless a member within `apart` arcs of it is as good.
+
+        It takes the place of the members that near it, so no layout crowds out the others.
+        """
+        if chain.best_cost == math.inf:
             return
-        if any(abs(cost - member.cost) <= SAME_COST * cost for member in members):
-            return
-        if in_place_of is None:
-            members.append(Member(cost, chain.best_routes()))
-        elif cost < members[in_place_of].cost:
-            members[in_place_of] = Member(cost, chain.best_routes())
-        members.sort()
+        routes = chain.best_routes()
+        tails, heads = Plan(routes).arcs()
+        after, before = np.zeros((2, len(self._worker.everyone) + 1), np.int64)
+        after[tails], before[heads] = heads, tails
+        kept = [Member(chain.best_cost, routes, after[1:])]
+        for member in self._members:
+            if np.count_nonzero((member.after != after[1:]) & (member.after != before[1:])) > apart:
+                kept.append(member)
+            elif member.cost <= chain.best_cost * (1 + SAME_COST):
+                return
+        self._members = sorted(kept, key=lambda member: member.cost)
 
     def found(self, start: Routes, count: int, length: float) -> None:
         """Anneal `count` members for `length` iterations each."""
@@ -53,22 +62,26 @@ class Population:
             self.admit(chain)
 
     def breed(self, end: float) -> None:
-        """Until the search's iteration `end`. As that nears, only the best have children."""
+        """Until the search's iteration `end`. As that nears, niches shrink and the worst die."""
         schedule = self._schedule
         began, founders = schedule.done, len(self._members)
         while self._members and not schedule.over and schedule.done < end:
             done, left = schedule.done - began, min(end - schedule.done, schedule.iterations_left)
-            self._cross(2 + round((founders - 1) * left / (left + done + 1)))
+            young = left / (left + done + 1)
+            apart = young * self._parameters.niche * len(self._worker.everyone)
+            self.admit(self._child(), apart)
+            del self._members[2 + round((founders - 1) * young) :]
 
-    def _cross(self, parents: int) -> None:
+    def _child(self) -> Chain:
         parameters, worker, members, rng = self._parameters, self._worker, self._members, self._rng
-        base = int(rng.integers(min(parents, len(members))))
+        base = int(rng.integers(len(members)))
         donor = (base + int(rng.integers(1, max(2, len(members))))) % len(members)
         size = int(rng.integers(min(parameters.region_customers, len(worker.everyone) // 2) + 1))
         routes, region = crossover(
             members[base].routes, members[donor].routes, worker.search.neighbours, size, rng
         )
         chain = worker.chain(routes)
-        hottest, length = parameters.child_temperature, parameters.child_iterations * len(region)
+        hottest = parameters.child_temperature * 2 ** rng.uniform(-1, 1)
+        length = parameters.child_iterations * len(region)
         worker.cool(chain, self._schedule, hottest, length, region)
-        self.admit(chain, in_place_of=base)
+        return chain

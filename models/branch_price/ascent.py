@@ -10,6 +10,7 @@ import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -181,18 +182,19 @@ class Ascent:
             imbalance = float(np.sqrt(np.mean(excess**2)))
             return -value / temperature, excess
 
-        def stop_when_balanced(_: Floats) -> None:
+        def stop_when_balanced(_: Floats, /) -> None:
             if imbalance < self._parameters.ascent_imbalance:
                 raise StopIteration
 
         evaluations = self._parameters.ascent_evaluations
+        options: Any = {"maxfun": evaluations, "maxcor": 20, "maxls": 15, "ftol": 0.0}
         found = minimize(
             loss,
             self._prizes / temperature,
             jac=True,
             callback=stop_when_balanced,
             method="L-BFGS-B",
-            options={"maxfun": evaluations, "maxcor": 20, "maxls": 15, "ftol": 0.0},
+            options=options,
         )
         return -found.fun * temperature, found.x * temperature
 

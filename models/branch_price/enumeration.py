@@ -31,8 +31,8 @@ PATH = np.dtype(
         ("length", np.float64),  # the true cost
         ("lot", np.int64),  # decides between equal lengths, the same way at every tree node
         ("key", np.int64),  # a hash of the set of customers
-        ("node", np.int32),
-        ("parent", np.int32),
+        ("node", np.int64),
+        ("parent", np.int64),
     ],
     align=True,
 )
@@ -56,7 +56,7 @@ def list_on(graph: Graph, reverse: Graph, backward: Labels, listing: Listing, li
             return PAUSED
         index = progress[0]
         path, visited = listing.paths[index], listing.visited[index]
-        tail = np.int64(path.node)
+        tail = path.node
         for arc in range(reverse.first[tail], reverse.first[tail + 1]):
             head = reverse.tails[arc]
             steps += 4
@@ -89,7 +89,7 @@ def _has(visited: Ints, node: int) -> int:
 @inlined
 def _add(graph: Graph, listing: Listing, parent: int, head: int) -> None:
     index, before = listing.progress[1], listing.paths[parent]
-    new, tail, visited = listing.paths[index], np.int64(before.node), listing.visited
+    new, tail, visited = listing.paths[index], before.node, listing.visited
     extend(graph, before, tail, head, new)
     new.length = before.length + listing.lengths[tail, head]
     new.lot = before.lot + listing.lots[tail, head]
@@ -123,7 +123,7 @@ def price_paths(graph: Graph, paths: Paths, scratch: Records, costs: Floats) -> 
     for row in range(len(paths)):
         label.cost, label.load, tail = 0.0, 0, 0
         for position in range(paths.shape[1]):
-            head = np.int64(paths[row, position])
+            head = int(np.int64(paths[row, position]))
             if head == 0:
                 break
             # No subset row is remembered on an arc from node 0, which clears the state.

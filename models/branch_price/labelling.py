@@ -64,7 +64,7 @@ def sweep_on(graph: Graph, labels: Labels, sweep: Sweep) -> int:
                 return PAUSED
             cursor.node += 1
             size = _pull(graph, labels, sweep, cursor.node, top)
-            if size < 0 or labels.count[cursor.node] + size > labels.at.shape[1]:
+            if size < 0 or labels.stored[cursor.node] + size > labels.at.shape[1]:
                 return FULL
             if size:
                 _settle(graph, labels, sweep, cursor.node, size)
@@ -88,11 +88,11 @@ def _pull(graph: Graph, labels: Labels, sweep: Sweep, head: int, top: int) -> in
     if ready < 0 or limit < 0:
         return 0
     to_beat = math.inf
-    if not sweep.exact and labels.count[head]:
-        to_beat = labels.at[head, labels.ranking[head, labels.count[head] - 1]].cost
+    if not sweep.exact and labels.stored[head]:
+        to_beat = labels.at[head, labels.ranking[head, labels.stored[head] - 1]].cost
     for arc in range(graph.first[head], graph.first[head + 1]):
         tail, index = graph.tails[arc], sweep.pulled[arc]
-        while index < labels.count[tail] and labels.at[tail, index].load <= ready:
+        while index < labels.stored[tail] and labels.at[tail, index].load <= ready:
             label = labels.at[tail, index]
             index += 1
             steps += 1
@@ -125,7 +125,7 @@ def _pull(graph: Graph, labels: Labels, sweep: Sweep, head: int, top: int) -> in
 
 @inlined
 def _dominated(graph: Graph, labels: Labels, sweep: Sweep, node: int, label: Any) -> bool:
-    rank, found = labels.count[node] - 1, False
+    rank, found = labels.stored[node] - 1, False
     while rank >= 0 and not found:
         other = labels.at[node, np.uint32(labels.ranking[node, rank])]
         if other.cost > label.cost:
@@ -138,7 +138,7 @@ def _dominated(graph: Graph, labels: Labels, sweep: Sweep, node: int, label: Any
             if cost <= label.cost:
                 cost += penalty(graph, word, other.odd[word] & ~label.odd[word])
         found = cost <= label.cost
-    sweep.cursor[0].steps += labels.count[node] - rank
+    sweep.cursor[0].steps += labels.stored[node] - rank
     return found
 
 
@@ -162,9 +162,9 @@ def _settle(graph: Graph, labels: Labels, sweep: Sweep, node: int, size: int) ->
         label = batch[order[entry]]
         if entry and _dominated(graph, labels, sweep, node, label):
             continue
-        index = rank = labels.count[node]
+        index = rank = labels.stored[node]
         labels.at[node, index] = label
-        labels.count[node] += 1
+        labels.stored[node] += 1
         while rank and labels.at[node, labels.ranking[node, rank - 1]].cost < label.cost:
             labels.ranking[node, rank] = labels.ranking[node, rank - 1]
             rank -= 1
@@ -184,7 +184,7 @@ def _index_cheapest(graph: Graph, labels: Labels) -> None:
         row = labels.cheapest[node]
         for bucket in range(len(row)):
             row[bucket] = -1
-        for rank in range(labels.count[node]):
+        for rank in range(labels.stored[node]):
             row[labels.at[node, labels.ranking[node, rank]].load // graph.width] = rank
         for bucket in range(1, len(row)):
             row[bucket] = max(row[bucket], row[bucket - 1])
@@ -213,9 +213,9 @@ def join_on(
         tail, wanted = graph.tails[arc], limit
         if middle >= 0:
             wanted = min(limit, max(joins.best_at[tail], joins.best_at[head]))
-        top = backward.count[head] - 1
+        top = backward.stored[head] - 1
         least = backward.at[head, backward.ranking[head, top]].cost if top >= 0 else math.inf
-        for rank in range(forward.count[tail] - 1, -1, -1):
+        for rank in range(forward.stored[tail] - 1, -1, -1):
             label = forward.at[tail, forward.ranking[tail, rank]]
             steps += 1
             if label.cost + graph.costs[tail, head] + least >= wanted:

@@ -52,7 +52,7 @@ class Labels(NamedTuple):
     """The paths that no other dominates, by last node."""
 
     at: Records  # [node, index], in order of creation
-    count: Ints
+    stored: Ints  # how many, by node
     ranking: NDArray[np.int32]  # [node, rank]: indices, dearest first
     cheapest: Ints  # [node, bucket]: the last rank with a load in or below the bucket, or -1
 

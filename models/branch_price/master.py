@@ -21,11 +21,19 @@ from vrpb.models.branch_price.node import Node
 from vrpb.models.branch_price.rows import Row
 from vrpb.models.branch_price.stopping import MasterError, stop_if_finished
 from vrpb.models.branch_price.walks import Walks
-from vrpb.models.highs import add_columns, add_empty_rows, cost_scale, quiet_highs, run_lp
+from vrpb.models.highs import (
+    add_columns,
+    add_empty_rows,
+    cost_scale,
+    interrupt_when_finished,
+    quiet_highs,
+    run_lp,
+)
 
 DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4  # values of HiGHS's simplex_strategy
 DEVEX = 1  # dual steepest edge would compute its weights anew after every change
 NO_LIMIT = 2**31 - 1
+LONG_SOLVES = 250  # customers from which one solve can outlast a user's patience
 NOISE = 1e-6  # in the LP's own scale
 
 
@@ -40,6 +48,8 @@ class Master:
         highs.setOptionValue("presolve", "off")
         highs.setOptionValue("simplex_dual_edge_weight_strategy", DEVEX)
         highs.setOptionValue("simplex_scale_strategy", 0)
+        if network.instance.customers > LONG_SOLVES:
+            interrupt_when_finished(highs, run)
         lower, upper = rows.limits(network, node.fleet, node.rows)
         add_empty_rows(highs, lower, upper)
         self._artificial_cost = 2 * min(cutoff, max(node.bound, network.near) * 4) + network.near

@@ -63,7 +63,7 @@ class Pricer:
         backward = self._label_to_middle(graph, exact, middle)
         joins = self._join(graph, forward, backward, middle, 0.0)
         if exact:
-            heavier = np.sign(backward.count.sum() - forward.count.sum())
+            heavier = np.sign(backward.stored.sum() - forward.stored.sum())
             self._middle = min(0.8, max(0.2, self._middle + MIDDLE_STEP * float(heavier)))
         else:
             self.steps = steps
@@ -125,7 +125,7 @@ class Pricer:
     ) -> Labels:
         while True:
             labels = self._stores[store]
-            labels.count[:], labels.count[0] = 0, 1  # the empty path at the depot
+            labels.stored[:], labels.stored[0] = 0, 1  # the empty path at the depot
             cursor = np.zeros(1, CURSOR)
             sweep = Sweep(
                 exact,
@@ -209,7 +209,8 @@ class Pricer:
 
 
 def last_nodes(paths: Paths) -> Ints:
-    return paths[np.arange(len(paths)), np.count_nonzero(paths, axis=1) - 1].astype(np.int64)
+    lasts = paths[np.arange(len(paths)), np.einsum("ij->i", paths > 0, dtype=np.int16) - 1]
+    return np.asarray(lasts, np.int64)
 
 
 def _trace(labels: Labels, nodes: Ints, indices: Ints) -> Paths:
@@ -224,7 +225,7 @@ def _trace(labels: Labels, nodes: Ints, indices: Ints) -> Paths:
 
 def _least_costs(labels: Labels) -> Floats:
     """[node, bucket]: the cheapest label with a load in or below the bucket."""
-    nodes = np.arange(len(labels.count))[:, None]
+    nodes = np.arange(len(labels.stored))[:, None]
     indices = labels.ranking[nodes, np.maximum(labels.cheapest, 0)]
     return np.where(labels.cheapest >= 0, labels.at["cost"][nodes, indices], np.inf)
 

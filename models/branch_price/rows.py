@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import sparse
 
 from vrpb.core.arrays import Bools, Floats, Ints
@@ -74,17 +75,18 @@ def matrix(network: Network, rows: Sequence[Row], walks: Walks) -> sparse.csc_ar
     visiting, positions = np.nonzero((walks > 0) & ~link[:, None])
     extra = coefficients(pickup, rows, walks)
     extra_rows, extra_columns = np.nonzero(extra)
-    entries = [
+    entries: list[tuple[ArrayLike, Ints, ArrayLike]] = [
         (walks[visiting, positions] - 1, visiting, 1.0),
         (customers + last[last > 0] - 1, columns[last > 0], 1.0),
         (customers + first[first > 0] - 1, columns[first > 0], -1.0),
         (np.full(link.sum(), 2 * customers), columns[link], 1.0),
         (fixed_rows(network) + extra_rows, extra_columns, extra[extra_rows, extra_columns]),
     ]
-    values = np.concatenate([np.broadcast_to(value, len(row)) for row, _, value in entries])
-    places = tuple(np.concatenate([entry[axis] for entry in entries]) for axis in (0, 1))
+    values = np.concatenate([np.broadcast_to(value, len(at)) for _, at, value in entries])
+    in_rows = np.concatenate([row for row, _, _ in entries])
+    in_columns = np.concatenate([at for _, at, _ in entries])
     shape = fixed_rows(network) + len(rows), len(walks)
-    return sparse.csc_array((values, (places[0], places[1])), shape=shape)
+    return sparse.csc_array((values, (in_rows, in_columns)), shape=shape)
 
 
 def coefficients(is_pickup: Bools, rows: Sequence[Row], walks: Walks) -> Floats:

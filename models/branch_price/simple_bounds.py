@@ -46,7 +46,8 @@ def _round_trips(instance: Instance) -> tuple[Floats, float]:
 
 def _shortest_paths(matrix: Floats) -> Floats:
     """Dijkstra's algorithm from node 0. SciPy's would copy the matrix and drop its zeros."""
-    lengths, waiting = matrix[0].copy(), np.ones(len(matrix), np.bool_)
+    lengths: Floats = matrix[0].copy()
+    waiting = np.ones(len(matrix), np.bool_)
     for _ in range(len(matrix)):
         nearest = np.flatnonzero(waiting)[lengths[waiting].argmin()]
         waiting[nearest] = False
