@@ -54,10 +54,11 @@ def solve_ils(
 def _spend(worker: Worker, schedule: Schedule, keep: bool) -> None:
     """Descend to a fair plan at once; then anneal, with populations where there is time for them.
 
-    With `keep`, the start is worth building on, so it is never heated until its layout is lost.
+    With `keep`, a start that the descent hardly improves is not heated until its layout is lost.
     """
     parameters, customers = worker.parameters, len(worker.everyone)
     chain = worker.chain(worker.best_routes)
+    given = worker.best_cost
     worker.cool(chain, schedule, parameters.quick_temperature, parameters.first_slice)
     quick = min(
         parameters.quick_share * schedule.iterations_left, parameters.quick_iterations * customers
@@ -65,6 +66,7 @@ def _spend(worker: Worker, schedule: Schedule, keep: bool) -> None:
     worker.cool(chain, schedule, parameters.quick_temperature, quick)
 
     start = worker.best_routes
+    keep = keep and worker.best_cost > (1 - parameters.polished) * given
     route_size = customers / worker.problem.min_routes
     member = parameters.member_iterations * customers**2 * min(route_size, parameters.long_route)
     member = max(member, parameters.shortest_member)

@@ -41,6 +41,7 @@ class Parameters(NamedTuple):
     quick_temperature: float = 0.3
     quick_share: float = 0.03  # of the search, for a fair plan early on
     quick_iterations: int = 100  # at most, for each customer
+    polished: float = 0.02  # a given plan that gains less from that is worth building on
     first_slice: int = 2_000  # measures the pace
     slice_iterations: int = 8_000
 

@@ -172,7 +172,7 @@ class Ascent:
 
         imbalance = math.inf
 
-        def loss(scaled: Floats) -> tuple[float, Floats]:
+        def loss(scaled: Any) -> tuple[float, Floats]:
             value, flows = self._smoothed(sides, scaled * temperature, temperature)
             excess = np.zeros(len(scaled))
             for paths, flow in zip(sides, flows, strict=True):
@@ -182,7 +182,7 @@ class Ascent:
             imbalance = float(np.sqrt(np.mean(excess**2)))
             return -value / temperature, excess
 
-        def stop_when_balanced(_: Floats, /) -> None:
+        def stop_when_balanced(_: Any) -> None:
             if imbalance < self._parameters.ascent_imbalance:
                 raise StopIteration
 

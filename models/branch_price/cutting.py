@@ -1,6 +1,7 @@
 """The work at one node: price, reduce and cut in rounds, then close it or branch."""
 
 import logging
+import math
 from collections.abc import Callable
 from contextlib import suppress
 
@@ -33,9 +34,8 @@ class NodeSolver:
     def solve(self) -> list[Node]:
         """Raise the node's bound, and return its children: none if it is closed or beyond help."""
         context, node, parameters = self._context, self._node, self._context.parameters
-        weak_rounds = 0
+        weak_rounds, before = 0, node.bound if node.depth else -math.inf
         while True:
-            before = node.bound
             priced = self._generate()
             self._log()
             if self._closed:
@@ -46,8 +46,10 @@ class NodeSolver:
             self._try_mip()
             if self._closed:
                 return []
+            # At the root, `node.bound` may stem from another relaxation and hide the progress.
+            gain, before = priced.bound - before, priced.bound
             gap = min(context.cutoff - before, WIDEST_GAP * abs(before))
-            if node.bound - before < parameters.tailing_share * gap:
+            if gain < parameters.tailing_share * gap:
                 weak_rounds += self._with_subset_rows
                 self._with_subset_rows = True
             if weak_rounds >= parameters.weak_rounds or not self._tighten():

@@ -17,6 +17,7 @@ from vrpb.models.branch_price.parameters import Parameters
 from vrpb.models.branch_price.simple_bounds import assignment_bound, offer_simple_bounds
 from vrpb.models.branch_price.stopping import FinishedError
 from vrpb.models.branch_price.tree import Tree
+from vrpb.models.root import RootRelaxation
 
 
 def solve_branch_price(instance: Instance, run: Run, parameters: Parameters | None = None) -> None:
@@ -31,6 +32,10 @@ def solve_branch_price(instance: Instance, run: Run, parameters: Parameters | No
         return
     network = build_network(instance)
     run.offer_bound(assignment_bound(network), "assignment")
+    if instance.customers in parameters.arc_relaxation_customers:
+        seconds = (instance.customers / parameters.arc_relaxation_pace) ** 2
+        with run.budget.limited(min(seconds, run.budget.remaining / 2)):
+            RootRelaxation(instance, run).tighten()
     with suppress(FinishedError):
         root = _root(network, run, parameters)
         Tree(Context(network, run, parameters), root).search()

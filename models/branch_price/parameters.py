@@ -7,8 +7,12 @@ from dataclasses import dataclass
 class Parameters:
     max_customers: int = 3_000  # beyond this only the bounds that need no matrix are computed
 
+    # The two-index relaxation, for an early bound. Its cuts would only slow the master down.
+    arc_relaxation_customers: range = range(50, 201)
+    arc_relaxation_pace: int = 80  # it may take the square of the size in these, in seconds
+
     # Dual ascent; temperatures are multiples of the distance between near customers
-    ascent_customers: int = 40  # smaller instances go straight to the master
+    ascent_customers: int = 160  # smaller instances go straight to the master
     ascent_rounds: int = 8  # of adding arcs, at one temperature
     ascent_gain: float = 0.5  # temperatures, for each customer, that missing arcs may account for
     ascent_arcs: int = 7  # cheapest ones at each customer, beside those that carry flow
@@ -51,7 +55,7 @@ class Parameters:
     reduction_share: float = 0.8  # they are tried again once the gap shrinks to this share
     widest_reduction: float = 0.03  # the widest gap, relative to the bound, that they are tried at
     enumeration_labels: int = 400_000
-    mip_columns: int = 3_000
+    mip_columns: int = 700  # on more, cuts and branching here are faster than HiGHS
     mip_nodes: int = 300
 
     # Branching
