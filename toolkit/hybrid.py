@@ -1,4 +1,7 @@
-"""The heuristic and the bound together: side by side, or in turn on one core."""
+"""The heuristic and the bound together: side by side, or in turn on one core.
+
+Both are imported up front: threads that import parts of SciPy at once can see them half made.
+"""
 
 from functools import partial
 
@@ -7,6 +10,7 @@ from vrpb.core.plan import Plan
 from vrpb.core.run import Run
 from vrpb.core.threads import side_by_side
 from vrpb.heuristic.ils.driver import solve_ils
+from vrpb.models.branch_price.driver import solve_branch_price
 
 PROVABLE_CUSTOMERS = 250  # up to here a proof is likely enough to deserve most of one core
 CUSTOMERS_IN_A_SECOND = 55  # a warm start takes the square of the size in these, in seconds
@@ -40,25 +44,19 @@ def solve_hybrid(
 ) -> None:
     if iterations is not None:
         solve_ils(instance, run, seed=seed, iterations=iterations, initial=initial)
-        _raise_bound(instance, run if run.plan is None else _BoundOnly(instance, run))
+        solve_branch_price(instance, run if run.plan is None else _BoundOnly(instance, run))
     elif workers > 1:
         search = partial(solve_ils, instance, run, seed=seed, initial=initial, workers=workers - 1)
-        side_by_side([search, partial(_raise_bound, instance, run)], run.budget)
+        side_by_side([search, partial(solve_branch_price, instance, run)], run.budget)
     else:
         small = instance.customers <= PROVABLE_CUSTOMERS
         first, bounding = SHARES_FOR_A_PROOF if small else SHARES_FOR_A_GAP
         warm_start(instance, run, seed=seed, initial=initial, share=first)
         with run.budget.limited(bounding * run.budget.remaining):
-            _raise_bound(instance, run)
+            solve_branch_price(instance, run)
         if not run.finished:
             # A plan from so short a search would hold the next one back; the user's is kept.
             solve_ils(instance, run, seed=seed + 1, initial=initial)
-
-
-def _raise_bound(instance: Instance, run: Run) -> None:
-    from vrpb.models.branch_price.driver import solve_branch_price
-
-    solve_branch_price(instance, run)
 
 
 class _BoundOnly(Run):

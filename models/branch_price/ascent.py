@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy.optimize import minimize
 
 from vrpb.core.arrays import Bools, Floats, Ints
 from vrpb.core.run import Run
@@ -168,8 +169,6 @@ class Ascent:
         return useful
 
     def _tune(self, sides: list[_Paths], temperature: float) -> tuple[float, Floats]:
-        from scipy.optimize import minimize
-
         imbalance = math.inf
 
         def loss(scaled: Any) -> tuple[float, Floats]:

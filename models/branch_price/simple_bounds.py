@@ -1,6 +1,8 @@
 """Bounds that come at once: nearest neighbours, the radial bound and an assignment."""
 
 import numpy as np
+from scipy.optimize import linear_sum_assignment
+from scipy.spatial import KDTree
 
 from vrpb.core.arrays import Floats
 from vrpb.core.instance import Instance
@@ -63,8 +65,6 @@ def neighbour_bound(instance: Instance) -> float:
     elif instance.distance == "haversine":
         return 0.0  # a tree over degrees would not find the nearest on the sphere
     else:
-        from scipy.spatial import KDTree
-
         assert instance.coordinates is not None
         nearest = np.asarray(KDTree(instance.coordinates).query(instance.coordinates, k=2)[1])
         cheapest = instance.distances(nearest[:, 1], nodes)
@@ -73,8 +73,6 @@ def neighbour_bound(instance: Instance) -> float:
 
 def assignment_bound(network: Network) -> float:
     """The cheapest choice of one successor for each customer and each start from the depot."""
-    from scipy.optimize import linear_sum_assignment
-
     fewest, most = network.fleet
     customers = network.instance.customers
     if customers + fewest > ASSIGNMENT_NODES:

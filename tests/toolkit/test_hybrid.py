@@ -42,7 +42,7 @@ def test_with_iterations_the_plan_is_the_searchs_alone():
 def test_on_one_core_the_search_goes_on_after_the_bounds_turn(monkeypatch):
     turns = []
     monkeypatch.setattr(hybrid, "solve_ils", lambda *_, **__: turns.append(run.budget.remaining))
-    monkeypatch.setattr(hybrid, "_raise_bound", lambda *_: turns.append(run.budget.remaining))
+    monkeypatch.setattr(hybrid, "solve_branch_price", lambda *_: turns.append(run.budget.remaining))
     instance = vrpb.generate(400)
     run = Run(instance, Budget(1e6))
     hybrid.solve_hybrid(instance, run, seed=1)

@@ -45,6 +45,7 @@ def vrpb() -> None:
 
 
 def main() -> NoReturn:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # --workers alone says how many cores work
     status = execute(sys.argv[1:])
     close_standard_output()  # C libraries flush what they printed only at exit
     if threading.active_count() > 1:
