@@ -53,7 +53,7 @@ def figures(paper: Row, ils: Row, hybrid: Row) -> list[float]:
 @click.command(help=__doc__)
 @click.argument("folder", type=click.Path(path_type=Path))
 @click.option("--ils-limit", default=2.0, show_default=True)
-@click.option("--bound-limit", default=300.0, show_default=True)
+@click.option("--bound-limit", default=10.0, show_default=True)
 def main(folder: Path, ils_limit: float, bound_limit: float) -> None:
     limits = {"paper": None, "ils": ils_limit, "hybrid": bound_limit}
     found = [[runs(folder, fleet, *limit) for limit in limits.items()] for fleet in FLEETS]

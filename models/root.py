@@ -9,9 +9,10 @@ from scipy import sparse
 from vrpb.core import gap
 from vrpb.core.arrays import Bools, Floats, Ints
 from vrpb.core.instance import Instance
+from vrpb.core.packing import vehicle_range
 from vrpb.core.rules import route_range, usable_arcs
 from vrpb.core.run import Run
-from vrpb.models.capacity_cuts import violated_sets
+from vrpb.models.capacity_cuts import vehicles_needed, violated_sets
 from vrpb.models.highs import cost_scale, interrupt_when_finished, quiet_highs, run_lp
 
 Cut = tuple[Ints, int]  # customers of one kind, and how many vehicles must enter them
@@ -59,6 +60,16 @@ class RootRelaxation:
         ]
         self._add_rows([*rows, (np.flatnonzero(departs), *route_range(instance))])
 
+    def add_packing_cuts(self) -> None:
+        """All customers of a kind may need more vehicles than their total load says."""
+        demands, capacity, _ = self._instance.loads
+        for pickups in (False, True):
+            members = 1 + np.flatnonzero(self._instance.is_pickup[1:] == pickups)
+            if members.size and demands.max() <= capacity:
+                needed = vehicle_range(demands[members].tolist(), capacity)[0]
+                if needed > vehicles_needed(self._instance, members):
+                    self._add_cuts([(members, needed)])
+
     def tighten(self) -> None:
         """Add cuts, and post each bound, until none is violated or they stop paying."""
         run = self._run
@@ -77,8 +88,7 @@ class RootRelaxation:
             if not cuts:
                 return
             self._drop_slack_cuts(np.array(solution.row_value))
-            self.cuts += cuts
-            self._add_rows([cut_row(cut, self._tails, self._heads) for cut in cuts])
+            self._add_cuts(cuts)
 
     def arcs_within(self, cutoff: float) -> Bools:
         """A mask that holds every arc of every plan that costs at most `cutoff`."""
@@ -97,6 +107,10 @@ class RootRelaxation:
         bound = float(terms.sum() - ROUNDING * np.abs(terms).sum() + np.minimum(reduced, 0).sum())
         np.maximum(self._floors, bound + np.maximum(reduced, 0), out=self._floors)
         return bound
+
+    def _add_cuts(self, cuts: list[Cut]) -> None:
+        self.cuts += cuts
+        self._add_rows([cut_row(cut, self._tails, self._heads) for cut in cuts])
 
     def _add_columns(self) -> None:
         count = len(self._costs)

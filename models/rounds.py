@@ -49,6 +49,7 @@ class Rounds:
 
     def solve(self) -> None:
         if self._root is not None:
+            self._root.add_packing_cuts()
             self._root.tighten()
             self._cuts = self._root.cuts
         with suppress(_FinishedError):

@@ -9,9 +9,9 @@ import numpy as np
 
 from vrpb.core.arrays import Bools
 from vrpb.core.instance import Instance
+from vrpb.core.packing import vehicle_range
 from vrpb.core.rules import route_range, usable_arcs
 from vrpb.validation.findings import counted, listed
-from vrpb.validation.packing import vehicle_range
 
 
 def diagnose(instance: Instance) -> str | None:

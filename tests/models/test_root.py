@@ -31,6 +31,7 @@ def test_no_cut_bound_or_fixing_loses_a_plan():
         instance = random_instance(seed, customers=5)
         plans, run = valid_plans(instance), Run(instance)
         root = RootRelaxation(instance, run)
+        root.add_packing_cuts()
         root.tighten()
         for (cost, plan), (members, vehicles) in itertools.product(plans, root.cuts):
             arcs = zip(*plan.arcs(), strict=True)

@@ -30,7 +30,6 @@ VARIANTS = {
     "branch": BRANCHING,
     "eliminated_arcs": BRANCHING | {"widest_reduction": 9.0, "enumeration_labels": 1},
     "pool": BRANCHING | {"widest_reduction": 9.0, "mip_columns": 0},
-    "lifted_rows": {"widest_reduction": 0.01, "mip_columns": 0},
     "finish_by_mip": {"widest_reduction": 9.0, "mip_columns": 10_000},
 }
 
@@ -115,6 +114,21 @@ def test_each_step_fires_and_keeps_the_optimum(step, fired):
         instance, optimum = hard_instance(seed)
         assert_proven(instance, solve(instance, seed % 4 < 3, **VARIANTS[step]), optimum)
     assert fired[step] >= 2
+
+
+def test_rows_lifted_at_enumeration_keep_the_optimum(fired, monkeypatch):
+    reduce_node = cutting.reduce_node
+
+    def once_there_are_subset_rows(context, node, priced):
+        if priced.duals.penalties:
+            reduce_node(context, node, priced)
+
+    monkeypatch.setattr(cutting, "reduce_node", once_there_are_subset_rows)
+    for seed in range(40):
+        instance, optimum = hard_instance(seed)
+        run = solve(instance, True, widest_reduction=9.0, reduction_share=9.0, mip_columns=0)
+        assert_proven(instance, run, optimum)
+    assert fired["lifted_rows"] >= 2
 
 
 def test_a_cutoff_just_above_the_optimum_does_not_eliminate_it():

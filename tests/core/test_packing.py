@@ -4,8 +4,8 @@ import random
 
 import pytest
 
-from vrpb.validation import packing
-from vrpb.validation.packing import vehicle_range
+from vrpb.core import packing
+from vrpb.core.packing import vehicle_range
 
 
 def fewest(loads, capacity, bins=()):
