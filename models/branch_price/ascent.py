@@ -181,7 +181,7 @@ class Ascent:
             imbalance = float(np.sqrt(np.mean(excess**2)))
             return -value / temperature, excess
 
-        def stop_when_balanced(_: Any) -> None:
+        def stop_when_balanced(xk: Any) -> None:
             if imbalance < self._parameters.ascent_imbalance:
                 raise StopIteration
 
