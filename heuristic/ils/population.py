@@ -25,7 +25,7 @@ class Member(NamedTuple):
 
 
 class Population:
-    """Members are valid plans the cheapest first."""
+    """Members are valid plans, the cheapest first."""
 
     def __init__(self, worker: Worker, schedule: Schedule) -> None:
         self._worker, self._schedule, self._parameters = worker, schedule, worker.parameters
@@ -35,7 +35,7 @@ class Population:
     def admit(self, chain: Chain, apart: float = 0.0) -> None:
         """Take the chain's best plan, unless a member within `apart` arcs of it is as good.
 
-        It takes the place of the members that near it, so no layout crowds out the others.
+        It takes the place of all members within that distance, so no layout crowds out the others.
         """
         if chain.best_cost == math.inf:
             return

@@ -15,9 +15,10 @@ from typing import Any
 import numpy as np
 from scipy.optimize import minimize
 
-from vrpb.core.arrays import Bools, Floats, Ints
+from vrpb.core.arrays import Bools, Floats
 from vrpb.core.run import Run
 from vrpb.models.branch_price import load_paths
+from vrpb.models.branch_price.coarse_loads import Loads, relaxed_loads, rounded_loads
 from vrpb.models.branch_price.load_paths import LoadGraph, LoadTable
 from vrpb.models.branch_price.network import Network, Side, arcs_into, cheapest_arcs
 from vrpb.models.branch_price.parameters import Parameters
@@ -25,12 +26,9 @@ from vrpb.models.branch_price.stopping import FinishedError, stop_if_finished
 
 SOURCE = "Lagrangian relaxation over q-routes"
 STEPS_AT_ONCE = 20_000_000
-USED_ARC = 0.005  # the flow from which an arc joins the sparse graph
+USED_ARC = 0.005  # the share of its head's flow from which an arc joins the sparse graph
 TUNING_PER_PROOF = 2  # time spent on prizes for each second spent on proving their bound
 ROUNDING_ERROR = 1e-10  # relative to the prizes' size
-
-
-Loads = tuple[Ints, int]  # the weight of each node, and the capacity
 
 
 @dataclass(frozen=True)
@@ -88,14 +86,14 @@ class Ascent:
         network, parameters = self._network, self._parameters
         work = sum(costs.size for costs in self._costs)
         finest = min(parameters.ascent_fine_loads, int(parameters.ascent_steps / work))
-        true = [_relaxed_loads(side, finest) for side in network.sides]
+        true = [relaxed_loads(side, finest) for side in network.sides]
         clock, due, useful = self._run.budget, 0.0, self._nearest
         stages = [(share * network.near, levels) for share, levels in parameters.ascent_stages]
-        loads = [_rounded_loads(side, min(stages[0][1], finest)) for side in network.sides]
+        loads = [rounded_loads(side, min(stages[0][1], finest)) for side in network.sides]
         with suppress(FinishedError):
             self._warm_up(loads, stages[0][0])
             for stage, (temperature, levels) in enumerate(stages, 1):
-                finer = [_rounded_loads(side, min(levels, finest)) for side in network.sides]
+                finer = [rounded_loads(side, min(levels, finest)) for side in network.sides]
                 self._prizes, loads = self._reweighed(loads, finer), finer
                 useful = self._settle(useful, loads, temperature)
                 started = clock.elapsed
@@ -253,30 +251,3 @@ def _soft_minimum(values: Floats, temperature: float) -> tuple[Floats, Floats]:
     shares = np.exp(-above, out=np.zeros_like(above), where=above < 2 * load_paths.NEGLIGIBLE)
     total = np.maximum(shares.sum(axis=0), 1.0)
     return least - temperature * np.log(total), shares / total
-
-
-def _relaxed_loads(side: Side, levels: int) -> Loads:
-    """Positive weights and a capacity near `levels`, under which all that fits still fits."""
-    unit = max(1, -(-side.capacity // levels))
-    weight = np.maximum(1, side.demand // unit)
-    weight[0] = 0
-    # No set that fits weighs more than the best fractional knapsack.
-    demand, gain = side.demand[1:], weight[1:]
-    order = np.argsort(demand / gain)
-    filled = np.cumsum(demand[order])
-    whole = int(np.searchsorted(filled, side.capacity, side="right"))
-    capacity = int(gain[order[:whole]].sum())
-    if whole < len(order):
-        room = side.capacity - int(demand[order[:whole]].sum())
-        capacity += int(gain[order[whole]]) * room // int(demand[order[whole]])
-    return weight, capacity
-
-
-def _rounded_loads(side: Side, levels: int) -> Loads:
-    """Positive weights and a capacity near `levels` that only resemble the true ones."""
-    if side.capacity <= levels:
-        return _relaxed_loads(side, levels)
-    weight = np.maximum(1, np.rint(side.demand * (levels / side.capacity))).astype(np.int64)
-    weight[0] = 0
-    stretch = weight.sum() / side.demand.sum()
-    return weight, max(int(weight.max()), math.ceil(side.capacity * stretch))

@@ -55,7 +55,6 @@ class Master:
         self._artificial_cost = 2 * min(cutoff, max(node.bound, network.near) * 4) + network.near
         column = sparse.csc_array(np.maximum(lower, 0.0)[:, None])
         add_columns(highs, np.array([self._artificial_cost * self._scale]), column)
-        self._helpers = 1  # columns before the first walk
         self._known: set[bytes] = set()
         self.objective, self.artificial = self._artificial_cost, 1.0
         self.values, self.prices = np.zeros(0), np.zeros(len(lower))
@@ -78,8 +77,8 @@ class Master:
         solution = self._highs.getSolution()
         values = np.array(solution.col_value)
         self.objective = self._highs.getObjectiveValue() / self._scale
-        self.values = values[self._helpers :]
-        self.artificial = float(values[: self._helpers].sum())
+        self.values = values[1:]
+        self.artificial = float(values[0])
         self.prices = np.array(solution.row_dual) / self._scale
         self._solution = solution
 
@@ -108,7 +107,7 @@ class Master:
             return
         if (self.values[dropped] > 0).any():
             self._strategy = DUAL_SIMPLEX
-        columns = (self._helpers + np.flatnonzero(dropped)).astype(np.int32)
+        columns = (1 + np.flatnonzero(dropped)).astype(np.int32)
         self._highs.deleteCols(len(columns), columns)
         self._known.difference_update(_keys(self._node.walks[dropped]))
         self._node.walks = walks.packed(self._node.walks[~dropped], walks.FILLER)
@@ -116,7 +115,7 @@ class Master:
 
     def thin_out(self, kept: int) -> None:
         """Straight after `solve`, drop the dearest unused walks until about `kept` are left."""
-        reduced = np.array(self._solution.col_dual)[self._helpers :]
+        reduced = np.array(self._solution.col_dual)[1:]
         if len(reduced) > kept:
             self.drop_walks(reduced > max(NOISE, np.partition(reduced, kept)[kept]))
 
@@ -171,10 +170,8 @@ class Master:
 
     def _append_rows(self, new: Sequence[Row]) -> None:
         lower, upper = np.array([[row.lower, row.upper] for row in new]).T.copy()
-        helpers = np.zeros((len(new), self._helpers))
-        helpers[:, 0] = np.maximum(lower, 0.0)
         table = rows.coefficients(self._network.instance.is_pickup, new, self._node.walks)
-        matrix = sparse.csr_array(np.hstack([helpers, table]))
+        matrix = sparse.csr_array(np.column_stack([np.maximum(lower, 0.0), table]))
         self._highs.addRows(
             len(new),
             lower,
