@@ -35,3 +35,11 @@ def usable_arcs(instance: Instance) -> Bools:
     if instance.matrix is not None:
         usable &= np.isfinite(instance.matrix)
     return usable
+
+
+def arcs_that_fit(instance: Instance) -> Bools:
+    """The usable arcs, less those between customers of one kind that no vehicle holds together."""
+    demands, capacity, _ = instance.loads
+    alike = instance.is_pickup[:, None] == instance.is_pickup[None, :]
+    arcs: Bools = usable_arcs(instance) & ~(alike & (demands[:, None] + demands > capacity))
+    return arcs

@@ -13,7 +13,7 @@ from scipy.sparse import csc_array
 from vrpb.core.arrays import Floats
 from vrpb.core.run import Run
 
-# Every variable of every model here is bounded, so "unbounded or infeasible" means infeasible.
+# No model here has a cost that can fall for ever, so "unbounded or infeasible" means infeasible.
 INFEASIBLE = (HighsModelStatus.kInfeasible, HighsModelStatus.kUnboundedOrInfeasible)
 
 COST_BITS = 18

@@ -10,7 +10,7 @@ from vrpb.core import gap
 from vrpb.core.arrays import Bools, Floats, Ints
 from vrpb.core.instance import Instance
 from vrpb.core.packing import vehicle_range
-from vrpb.core.rules import route_range, usable_arcs
+from vrpb.core.rules import arcs_that_fit, route_range
 from vrpb.core.run import Run
 from vrpb.models.capacity_cuts import vehicles_needed, violated_sets
 from vrpb.models.highs import cost_scale, interrupt_when_finished, quiet_highs, run_lp
@@ -43,7 +43,7 @@ class RootRelaxation:
     def __init__(self, instance: Instance, run: Run) -> None:
         self.cuts: list[Cut] = []
         self._instance, self._run = instance, run
-        self._tails, self._heads = np.nonzero(_arcs_that_fit(instance))
+        self._tails, self._heads = np.nonzero(arcs_that_fit(instance))
         departs = self._tails == 0
         self._costs = instance.distances(self._tails, self._heads) + instance.vehicle_cost * departs
         self._floors = self._costs.copy()  # no plan that drives an arc costs less than its floor
@@ -139,11 +139,3 @@ class RootRelaxation:
         self._highs.deleteRows(len(dropped), dropped)
         self._rows, self._limits = self._rows[np.flatnonzero(kept)], self._limits[kept]
         self.cuts = [cut for cut, keep in zip(self.cuts, kept[first_cut:], strict=True) if keep]
-
-
-def _arcs_that_fit(instance: Instance) -> Bools:
-    """The usable arcs, less those between customers of one kind that no vehicle holds together."""
-    demands, capacity, _ = instance.loads
-    alike = instance.is_pickup[:, None] == instance.is_pickup[None, :]
-    arcs: Bools = usable_arcs(instance) & ~(alike & (demands[:, None] + demands > capacity))
-    return arcs

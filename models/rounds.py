@@ -19,9 +19,10 @@ from vrpb.models.flow_model import build_flow
 from vrpb.models.highs import cost_scale
 from vrpb.models.mip import Listener, solve_with_highs
 from vrpb.models.network import Arc, Model, Network
+from vrpb.models.plans import is_valid, plan_along
 from vrpb.models.root import Cut, RootRelaxation
 from vrpb.models.size import vehicle_count
-from vrpb.models.solutions import is_valid, plan_along, set_solution
+from vrpb.models.solutions import set_solution
 from vrpb.models.strengthening import add_cuts, routes_by_vehicle, strong_three_index
 from vrpb.models.three_index_model import all_legs, build_three_index
 

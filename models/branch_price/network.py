@@ -11,7 +11,7 @@ import numpy as np
 
 from vrpb.core.arrays import Bools, Floats, Ints
 from vrpb.core.instance import Instance
-from vrpb.core.rules import route_range, usable_arcs
+from vrpb.core.rules import arcs_that_fit, route_range
 
 
 @dataclass(frozen=True)
@@ -61,8 +61,7 @@ def build_network(instance: Instance) -> Network:
     is_link = np.zeros((len(pickup), len(pickup)), np.bool_)
     is_link[np.ix_(sides[0].nodes, sides[1].nodes)] = True
 
-    usable = usable_arcs(instance)
-    usable &= is_link | (demands[:, None] + demands[None, :] <= capacity)
+    usable = arcs_that_fit(instance)
     usable &= (demands[:, None] <= capacity) & (demands[None, :] <= capacity)
     costs = np.where(usable, instance.distance_matrix() + instance.vehicle_cost * is_link, np.inf)
     fleet = route_range(instance)

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from vrpb.core.arrays import Floats, Ints
 from vrpb.core.plan import Plan
 from vrpb.models.branch_price.network import Network, Side
+from vrpb.models.plans import is_valid, plan_along
 
 Walks = NDArray[np.int16]
 FILLER = -1
@@ -75,22 +76,5 @@ def plan_of(network: Network, flow: Floats) -> Plan | None:
     driven = np.rint(flow)
     if (driven[1:].sum(axis=1) != 1).any() or (driven[:, 1:].sum(axis=0) != 1).any():
         return None
-    if np.isinf(network.costs[driven > 0]).any():
-        return None
-    successor, routes = driven.argmax(axis=1).tolist(), []
-    for stop in np.flatnonzero(driven[0]).tolist():
-        route = []
-        while stop:
-            route.append(stop)
-            stop = successor[stop]
-        routes.append(route)
-    instance = network.instance
-    demands, capacity, _ = instance.loads
-    fits = all(
-        np.sum(demands[route], where=instance.is_pickup[route] == kind) <= capacity
-        for route in routes
-        for kind in (False, True)
-    )
-    fewest, most = network.fleet
-    whole = sum(map(len, routes)) == instance.customers
-    return Plan(routes) if fits and whole and fewest <= len(routes) <= most else None
+    plan = plan_along(map(tuple, np.argwhere(driven).tolist()))
+    return plan if is_valid(network.instance, plan) else None
