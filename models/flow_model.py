@@ -1,6 +1,6 @@
 """A two-index formulation, in which the load on board flows along the arcs."""
 
-from pyomo.core import Binary, Constraint, NonNegativeReals, Objective, RangeSet, Set, Var
+from pyomo.core import Binary, Constraint, Objective, RangeSet, Set, Var
 
 from vrpb.core.instance import Instance
 from vrpb.core.rules import route_range, usable_arcs
@@ -56,7 +56,7 @@ def add_load_flow(model: Model, network: Network, x: Var) -> None:
     """Loads on the arcs of `x`. A vehicle is empty between its deliveries and its pickups."""
     pickup, demand = network.instance.is_pickup.tolist(), network.demands
     laden = [(i, j) for i, j in x if pickup[i] or (j and not pickup[j])]
-    model.on_board = Var(laden, domain=NonNegativeReals)
+    model.on_board = Var(laden, bounds=(0, network.capacity))
     into = grouped((j, v) for (_, j), v in model.on_board.items())
     out_of = grouped((i, v) for (i, _), v in model.on_board.items())
 

@@ -8,7 +8,7 @@ import highspy
 import numpy as np
 from highspy import HighsModelStatus
 from highspy.highs import HighsCallbackEvent
-from scipy.sparse import csc_array
+from scipy.sparse import csc_array, csr_array
 
 from vrpb.core.arrays import Floats
 from vrpb.core.run import Run
@@ -33,9 +33,26 @@ def quiet_highs() -> highspy.Highs:
     return highs
 
 
-def add_empty_rows(highs: highspy.Highs, lower: Floats, upper: Floats) -> None:
-    starts = np.zeros(len(lower), np.int32)
-    highs.addRows(len(lower), lower, upper, 0, starts, np.zeros(0, np.int32), np.zeros(0))
+def proving_highs(*, heuristics: bool) -> highspy.Highs:
+    """A MIP solver without presolve, which has lost feasible solutions.
+
+    That makes a false "infeasible", or a false "optimal" of whatever solution is left.
+    """
+    highs = quiet_highs()
+    highs.setOptionValue("presolve", "off")
+    for heuristic in ("feasibility_jump", "rins", "rens", "root_reduced_cost"):
+        highs.setOptionValue(f"mip_heuristic_run_{heuristic}", heuristics)
+    return highs
+
+
+def add_rows(
+    highs: highspy.Highs, lower: Floats, upper: Floats, matrix: csr_array | None = None
+) -> None:
+    """Add rows, which without a matrix are empty."""
+    if matrix is None:
+        matrix = csr_array((len(lower), 0))
+    starts, columns = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
+    highs.addRows(len(lower), lower, upper, matrix.nnz, starts, columns, matrix.data)
 
 
 def add_columns(
@@ -73,11 +90,12 @@ def run_mip(
     run: Run,
     on_solution: Callable[[Floats], object],
     on_bound: Callable[[float], object],
+    enough: float,
 ) -> HighsModelStatus:
-    """Solve a MIP that has not been run before, or stop when the run is finished.
+    """Solve a MIP that has not been run before, until its bound is `enough` or the run is finished.
 
     Improving solutions and finite dual bounds are passed on as they come, the last ones included.
-    Both are HiGHS's word: check each solution, and confirm an infeasible status without presolve.
+    Both are HiGHS's word: check each solution, and take the solver from `proving_highs`.
     """
 
     def pass_bound(bound: float) -> None:
@@ -89,7 +107,7 @@ def run_mip(
 
     def polled(event: HighsCallbackEvent) -> None:
         pass_bound(event.data_out.mip_dual_bound)
-        event.interrupt(run.finished)
+        event.interrupt(run.finished or enough <= event.data_out.mip_dual_bound < math.inf)
 
     highs.cbMipImprovingSolution.subscribe(improved)
     highs.cbMipInterrupt.subscribe(polled)

@@ -14,7 +14,7 @@ from pyomo.repn import generate_standard_repn
 
 from vrpb.core.arrays import Floats
 from vrpb.core.run import Run
-from vrpb.models.highs import INFEASIBLE, quiet_highs, run_mip
+from vrpb.models.highs import INFEASIBLE, proving_highs, run_mip
 from vrpb.models.network import Model
 from vrpb.models.solutions import DRIVEN
 
@@ -27,24 +27,27 @@ class Listener(NamedTuple):
     checkpoint: Callable[[], None]  # raises once the run is finished
 
 
-def solve_with_highs(model: Model, run: Run, listener: Listener, *, presolve: bool = True) -> str:
-    """Solve from the values that the model holds, if any: "optimal", "infeasible" or "stopped"."""
+def solve_with_highs(model: Model, run: Run, listener: Listener, enough: float = math.inf) -> str:
+    """Solve from the values that the model holds, if any: "optimal", "infeasible" or "stopped".
+
+    The solver also stops once its bound reaches `enough`.
+    """
     variables = [*model.x.values()]
     variables += [
         v for v in model.component_data_objects(Var) if v.parent_component() is not model.x
     ]
     indices = list(model.x)
-    highs = quiet_highs()
-    highs.setOptionValue("presolve", "choose" if presolve else "off")
+    has_start = all(variable.value is not None for variable in variables)
+    highs = proving_highs(heuristics=not has_start)
     highs.passModel(_matrix_form(model, variables, listener.checkpoint))
-    if all(variable.value is not None for variable in variables):
+    if has_start:
         start = np.array([variable.value for variable in variables], dtype=np.float64)
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
 
     def on_solution(values: Floats) -> None:
         listener.solution([indices[x] for x in np.flatnonzero(values[: len(indices)] > DRIVEN)])
 
-    status = run_mip(highs, run, on_solution, listener.bound)
+    status = run_mip(highs, run, on_solution, listener.bound, enough)
     if status == highspy.HighsModelStatus.kOptimal:
         return "optimal"
     return "infeasible" if status in INFEASIBLE else "stopped"

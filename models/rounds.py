@@ -23,10 +23,18 @@ from vrpb.models.plans import is_valid, plan_along
 from vrpb.models.root import Cut, RootRelaxation
 from vrpb.models.size import vehicle_count
 from vrpb.models.solutions import set_solution
-from vrpb.models.strengthening import add_cuts, routes_by_vehicle, strong_three_index
+from vrpb.models.strengthening import (
+    add_cuts,
+    add_load_levels,
+    routes_by_vehicle,
+    strong_three_index,
+)
 from vrpb.models.three_index_model import all_legs, build_three_index
 
 BOUND_NOISE = 1e-3  # taken off each bound, in scaled costs; far above HiGHS's tolerances
+LEVELS_SHARE = 0.5  # of the time left, at most, for the relaxation with load levels
+FIRST_ARCS = 4  # for each customer, in the first trial
+GROWTH = 1.5  # of the number of arcs, from one trial to the next and on to the whole model
 
 
 class _FinishedError(Exception):
@@ -47,29 +55,55 @@ class Rounds:
         self._last: list[Arc] = []  # the solver's latest solution in this round
         self._cutoff = math.inf  # every plan that the model lacks costs at least this
         self._scale = 1.0
+        self._listener = Listener(self._on_solution, self._on_bound, self._checkpoint)
 
     def solve(self) -> None:
-        if self._root is not None:
-            self._root.add_packing_cuts()
-            self._root.tighten()
-            self._cuts = self._root.cuts
         with suppress(_FinishedError):
+            if self._root is not None:
+                self._relax(self._root)
+                if self._solver is None:
+                    self._try_few_arcs(self._root)
             while not self._run.finished and self._round():
                 self._cut_off_last_solution()
 
+    def _relax(self, root: RootRelaxation) -> None:
+        budget = self._run.budget
+        root.add_packing_cuts()
+        root.tighten()
+        self._cuts = root.cuts
+        with budget.limited(LEVELS_SHARE * budget.remaining):
+            if not self._run.finished and root.add_load_levels():
+                root.tighten()
+
+    def _try_few_arcs(self, root: RootRelaxation) -> None:
+        """Solve as if a plan were known that costs little more than the bound, and then more.
+
+        A poor plan fixes few arcs. Each trial finds a better one, or lifts the bound to its guess.
+        """
+        arcs, tried = FIRST_ARCS * self._instance.customers, -math.inf
+        while not self._run.finished:
+            guess = root.cutoff_for(arcs)
+            if GROWTH * root.arcs_within(guess).sum() >= root.arcs_within(self._run.cost).sum():
+                return
+            if guess > tried:
+                model = self._model(guess)
+                enough = guess * self._scale + BOUND_NOISE
+                if solve_with_highs(model, self._run, self._listener, enough) == "infeasible":
+                    self._on_bound(math.inf)
+            arcs, tried = math.ceil(GROWTH * arcs), guess
+
     def _round(self) -> bool:
         """Build and solve the model once; tells whether the solver reached an optimum."""
-        model = self._model()
-        listener = Listener(self._on_solution, self._on_bound, self._checkpoint)
+        model = self._model(self._run.cost)
         self._last = []
         if self._solver is None:
-            outcome = solve_with_highs(model, self._run, listener)
+            outcome = solve_with_highs(model, self._run, self._listener)
         else:
             from vrpb.models.other_solvers import solve_with  # imports all of Pyomo's plugins
 
-            outcome = solve_with(self._solver, model, self._run, listener)
-        if outcome == "infeasible":  # presolve has been wrong about this
-            outcome = solve_with_highs(model, self._run, listener, presolve=False)
+            outcome = solve_with(self._solver, model, self._run, self._listener)
+            if outcome == "infeasible":  # presolve has been wrong about this
+                outcome = solve_with_highs(model, self._run, self._listener)
         # Fixing keeps the incumbent's arcs: only an exclusion can empty a feasible model.
         if outcome == "infeasible" and self._excluded_a_plan:
             self._on_bound(math.inf)
@@ -77,27 +111,30 @@ class Rounds:
             self._run.declare_infeasible(f"the {self._method} model has no solution")
         return outcome == "optimal" and bool(self._last)
 
-    def _model(self) -> Model:
+    def _model(self, cutoff: float) -> Model:
         instance, plan = self._instance, self._run.plan
-        network = self._network(math.inf if plan is None else instance.cost(plan))
+        network = self._network(cutoff)
         if self._method == "flow":
             model = build_flow(network)
         elif self._root is not None:
-            model = strong_three_index(network)
+            model = strong_three_index(network, max(1, self._root.most_routes()))
         else:
             vehicles = vehicle_count(instance)
             model = build_three_index(network, all_legs(network, vehicles), vehicles)
         add_cuts(model, network, self._cuts, self._excluded)
-        if plan is not None and self._root is not None:
-            set_solution(model, network, routes_by_vehicle(instance, plan))
+        if self._root is not None:
+            add_load_levels(model, network, plan)
+            if plan is not None:
+                set_solution(model, network, routes_by_vehicle(instance, plan))
         return model
 
-    def _network(self, incumbent: float) -> Network:
-        """The arcs that a plan as cheap as the incumbent may use, with costs and loads scaled."""
-        arcs = usable_arcs(self._instance)
+    def _network(self, cutoff: float) -> Network:
+        """The arcs of the best plan and of all within the cutoff, with costs and loads scaled."""
+        arcs, incumbent = usable_arcs(self._instance), self._run.cost
         if self._root is not None:
-            arcs = self._root.arcs_within(incumbent)
-            self._cutoff = incumbent
+            arcs, self._cutoff = self._root.arcs_within(cutoff), cutoff
+            if self._run.plan is not None:
+                arcs[self._run.plan.arcs()] = True
         network = Network.over(self._instance, arcs)
         self._scale = cost_scale(min(incumbent, max(network.costs.values(), default=0.0)))
         # Lowering a cost keeps every bound valid, and keeps the scaled costs in range.

@@ -1,26 +1,30 @@
 """What the solvers add to the plain models. None of it cuts off all copies of a valid plan."""
 
+import math
 from collections.abc import Iterable
 
 import numpy as np
 from pyomo.core import Binary, Constraint, ConstraintList, Var
 
+from vrpb.core.arrays import Ints
 from vrpb.core.instance import Instance
 from vrpb.core.plan import Plan
 from vrpb.models.flow_model import add_load_flow
-from vrpb.models.network import Arc, Model, Network, Relation, grouped
+from vrpb.models.linear import Row
+from vrpb.models.load_levels import finest_levels
+from vrpb.models.network import Arc, Model, Network, Relation, Term, grouped
 from vrpb.models.root import Cut, cut_row
-from vrpb.models.size import vehicle_count
 from vrpb.models.three_index_model import all_legs, build_three_index
 
+LEVEL_VARIABLES = 2_500  # at most
 
-def strong_three_index(network: Network) -> Model:
+
+def strong_three_index(network: Network, vehicles: int) -> Model:
     """The model with less symmetry, and with a binary for each arc that says whether it is driven.
 
     Branching on an arc for all vehicles at once moves the bound; on one vehicle's, it does not.
     Loads that flow on those arcs keep the bound up where the capacity cuts of the root run out.
     """
-    vehicles = vehicle_count(network.instance)
     rank = _ranks(network.instance)
     legs = [(i, j, k) for i, j, k in all_legs(network, vehicles) if k <= min(rank[i], rank[j])]
     model = build_three_index(network, legs, vehicles)
@@ -48,18 +52,49 @@ def add_cuts(
     model: Model, network: Network, cuts: Iterable[Cut], excluded: Iterable[list[Arc]]
 ) -> None:
     """Capacity cuts, and for each excluded solution a row that forbids driving all of its arcs."""
-    along = grouped((index[:2], x) for index, x in getattr(model, "driven", model.x).items())
-    arcs = list(along)
-    tails, heads = np.array(arcs, dtype=np.int64).reshape(-1, 2).T
-    model.capacity_cuts = ConstraintList()
-    for cut in cuts:
-        columns, lower, upper = cut_row(cut, tails, heads)
-        driven = network.total(model, (x for column in columns for x in along[arcs[column]]))
-        model.capacity_cuts.add((lower, driven, upper))
-    model.excluded = ConstraintList()
+    driven = _arc_variables(model)
+    tails, heads = _ends(driven)
+    rows = [cut_row(cut, tails, heads) for cut in cuts]
+    place = {arc: number for number, arc in enumerate(driven)}
     for solution in excluded:
-        driven = network.total(model, (x for arc in solution for x in along[arc]))
-        model.excluded.add(driven <= len(solution) - 1)
+        numbers = np.array([place[arc] for arc in solution if arc in place], dtype=np.int64)
+        rows.append(Row(numbers, -math.inf, len(solution) - 1))
+    model.cuts = ConstraintList()
+    _add_rows(model.cuts, network, list(driven.values()), rows)
+
+
+def add_load_levels(model: Model, network: Network, start: Plan | None) -> None:
+    """The rows of `LoadLevels`, where they are few and exact: rounded ones only slow a MIP down."""
+    instance, driven = network.instance, _arc_variables(model)
+    tails, heads = _ends(driven)
+    levels = finest_levels(instance, tails, heads, np.ones(len(tails), np.bool_), LEVEL_VARIABLES)
+    if levels is None or levels.levels < instance.loads.capacity:
+        return
+    model.carries = Var(range(levels.count), bounds=(0, 1))
+    if start is not None:
+        model.carries.set_values(dict(enumerate(map(int, levels.used_by(start)))))
+    model.load_levels = ConstraintList()
+    variables = [*driven.values(), *([level] for level in model.carries.values())]
+    _add_rows(model.load_levels, network, variables, levels.balance_rows() + levels.onward_rows())
+
+
+def _arc_variables(model: Model) -> dict[Arc, list[Term]]:
+    """The variables that sum to 1 where an arc is driven."""
+    return grouped((index[:2], x) for index, x in getattr(model, "driven", model.x).items())
+
+
+def _ends(arcs: Iterable[Arc]) -> tuple[Ints, Ints]:
+    tails, heads = np.array(list(arcs), dtype=np.int64).reshape(-1, 2).T
+    return tails, heads
+
+
+def _add_rows(
+    constraints: ConstraintList, network: Network, variables: list[list[Term]], rows: list[Row]
+) -> None:
+    for row in rows:
+        terms = [x for number in row.plus for x in variables[number]]
+        terms += [-1 * x for number in row.minus for x in variables[number]]
+        constraints.add((row.lower, network.total(constraints.model(), terms), row.upper))
 
 
 def _ranks(instance: Instance) -> list[int]:

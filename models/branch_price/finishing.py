@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 import numpy as np
-from highspy import HighsModelStatus
 
 from vrpb.core.arrays import Floats
 from vrpb.models.branch_price import rows, walks
@@ -12,9 +11,9 @@ from vrpb.models.branch_price.node import Node
 from vrpb.models.highs import (
     INFEASIBLE,
     add_columns,
-    add_empty_rows,
+    add_rows,
     cost_scale,
-    quiet_highs,
+    proving_highs,
     run_mip,
 )
 
@@ -37,23 +36,19 @@ def finish_by_mip(context: Context, node: Node, on_bound: Callable[[float], None
         on_bound(cutoff)
         return
     scale = cost_scale(max(node.bound, network.near))
-    highs = quiet_highs()
-    # "Nothing below the cutoff" is a proof here, and presolve has been wrong about that.
-    highs.setOptionValue("presolve", "off")
-    highs.setOptionValue("objective_bound", cutoff * scale)
+    highs = proving_highs(heuristics=False)
     highs.setOptionValue("mip_max_nodes", context.parameters.mip_nodes)
-    for heuristic in ("feasibility_jump", "rins", "rens", "root_reduced_cost"):
-        highs.setOptionValue(f"mip_heuristic_run_{heuristic}", False)
     highs.setOptionValue("mip_pscost_minreliable", 2)
-    add_empty_rows(highs, *rows.limits(network, node.fleet, node.rows))
+    add_rows(highs, *rows.limits(network, node.fleet, node.rows))
     costs = walks.totals(columns, network.costs) * scale
     add_columns(highs, costs, rows.matrix(network, node.rows, columns), binary=True)
 
     def on_solution(values: Floats) -> None:
         context.offer_flow(walks.arc_flow(columns, np.rint(values), len(network.costs)))
 
-    status = run_mip(
-        highs, context.run, on_solution, lambda low: on_bound(min(cutoff, low / scale))
-    )
-    if status in INFEASIBLE or status == HighsModelStatus.kObjectiveBound:
+    def on_scaled_bound(bound: float) -> None:
+        on_bound(min(cutoff, bound / scale))
+
+    # HiGHS ignores its option objective_bound in a MIP, so it is stopped from outside.
+    if run_mip(highs, context.run, on_solution, on_scaled_bound, cutoff * scale) in INFEASIBLE:
         on_bound(cutoff)

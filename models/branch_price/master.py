@@ -23,7 +23,7 @@ from vrpb.models.branch_price.stopping import MasterError, stop_if_finished
 from vrpb.models.branch_price.walks import Walks
 from vrpb.models.highs import (
     add_columns,
-    add_empty_rows,
+    add_rows,
     cost_scale,
     interrupt_when_finished,
     quiet_highs,
@@ -51,7 +51,7 @@ class Master:
         if network.instance.customers > LONG_SOLVES:
             interrupt_when_finished(highs, run)
         lower, upper = rows.limits(network, node.fleet, node.rows)
-        add_empty_rows(highs, lower, upper)
+        add_rows(highs, lower, upper)
         self._artificial_cost = 2 * min(cutoff, max(node.bound, network.near) * 4) + network.near
         column = sparse.csc_array(np.maximum(lower, 0.0)[:, None])
         add_columns(highs, np.array([self._artificial_cost * self._scale]), column)
@@ -172,15 +172,7 @@ class Master:
         lower, upper = np.array([[row.lower, row.upper] for row in new]).T.copy()
         table = rows.coefficients(self._network.instance.is_pickup, new, self._node.walks)
         matrix = sparse.csr_array(np.column_stack([np.maximum(lower, 0.0), table]))
-        self._highs.addRows(
-            len(new),
-            lower,
-            upper,
-            matrix.nnz,
-            matrix.indptr[:-1].astype(np.int32),
-            matrix.indices.astype(np.int32),
-            matrix.data,
-        )
+        add_rows(self._highs, lower, upper, matrix)
 
 
 def _keys(some: Walks) -> list[bytes]:

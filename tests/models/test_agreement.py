@@ -25,7 +25,7 @@ SOLVERS = (solve_branch_price, solve_flow, solve_three_index)
 
 def solved(solver, instance, iterations):
     """From a search of so many iterations, or with 0 from no plan."""
-    run = Run(instance, Budget(60))
+    run = Run(instance, Budget(300))
     if iterations:
         solve_ils(instance, run, seed=1, iterations=iterations, initial=Plan([]))
     solver(instance, run)
@@ -56,11 +56,9 @@ def test_each_agrees_with_brute_force(first):
 @pytest.mark.parametrize("number", range(SMALL))
 def test_they_agree_with_each_other(number):
     instance = random_instance(FIRST_SEED + number, customers=12 + number % 14)
-    # The three-index model needs a fair start at this size; the others get a poor one or none.
+    # The three-index model is the slowest and gets a fair start; the others a poor one or none.
     starts = (number % 2, 30, 3_000)
     runs = [solved(solver, instance, start) for solver, start in zip(SOLVERS, starts, strict=True)]
-    assert runs[0].settled
     for run in runs:
         assert_consistent(instance, run, runs[0].cost)
-    if not all(run.settled for run in runs):
-        pytest.skip("consistent as far as it goes, but a Pyomo model ran out of time")
+    assert [run.settled for run in runs] == [True] * len(SOLVERS)

@@ -18,7 +18,7 @@ from vrpb.core.instance import Instance
 from vrpb.core.plan import Plan
 from vrpb.core.run import Run
 from vrpb.instances.reading import read
-from vrpb.models import mip
+from vrpb.models import mip, other_solvers, root, rounds, strengthening
 from vrpb.models.solving import require_buildable, solve_flow, solve_three_index
 
 both_methods = pytest.mark.parametrize("solve", [solve_three_index, solve_flow])
@@ -120,16 +120,44 @@ def test_costs_of_any_magnitude(solve, strengthen, unit, dear):
 
 
 @both_methods
-def test_an_infeasible_from_presolve_is_not_believed(solve, monkeypatch):
-    run_mip = mip.run_mip
+@both_strengths
+def test_no_claim_rests_on_presolve(solve, strengthen, monkeypatch):
+    run_mip, presolves = mip.run_mip, []
 
-    def faulty(highs, *arguments):
-        if highs.getOptions().presolve != "off":
-            return highspy.HighsModelStatus.kInfeasible
+    def watched(highs, *arguments):
+        presolves.append(highs.getOptions().presolve)
         return run_mip(highs, *arguments)
 
-    monkeypatch.setattr(mip, "run_mip", faulty)
-    assert_decides(solve, scattered(5))
+    monkeypatch.setattr(mip, "run_mip", watched)
+    assert_decides(solve, scattered(5), strengthen=strengthen)
+    assert set(presolves) == {"off"}
+
+
+@both_methods
+def test_an_infeasible_from_another_solver_is_not_believed(solve, monkeypatch):
+    monkeypatch.setattr(other_solvers, "solve_with", lambda *arguments: "infeasible")
+    assert_decides(solve, scattered(5), solver="appsi_highs")
+
+
+@both_methods
+@pytest.mark.parametrize("levels", [0, 40], ids=["no levels", "rounded levels"])
+def test_trials_on_too_few_arcs_lose_no_optimum(solve, levels, monkeypatch):
+    monkeypatch.setattr(rounds, "FIRST_ARCS", 1)
+    monkeypatch.setattr(root, "LEVEL_VARIABLES", 4 * levels)
+    monkeypatch.setattr(strengthening, "LEVEL_VARIABLES", levels)
+    solve_with_highs, trials = rounds.solve_with_highs, []
+
+    def watched(model, run, listener, enough=math.inf):
+        outcome = solve_with_highs(model, run, listener, enough)
+        if enough < math.inf:
+            trials.append((outcome, run.settled))
+        return outcome
+
+    monkeypatch.setattr(rounds, "solve_with_highs", watched)
+    for seed in range(100, 124):
+        instance = random_instance(seed, customers=7)
+        assert_decides(solve, instance, start=poor_plan(instance, seed) if seed % 2 else None)
+    assert {("infeasible", False), ("optimal", False), ("optimal", True)} <= set(trials)
 
 
 @both_methods
