@@ -35,7 +35,8 @@ class Reach:
 class Pricer:
     def __init__(self, network: Network, side: Side, run: Run, parameters: Parameters) -> None:
         self.side, self._run, self._parameters = side, run, parameters
-        self.steps = 0  # the work of the latest exact labelling
+        self.steps = 0  # the work of the latest exact pricing
+        self._work = 0  # labelling steps since the latest pricing began
         self._maker = GraphMaker(side, parameters)
         self._lengths = side.outward(network.costs)
         self._lots = np.random.default_rng(0).integers(2**48, size=self._lengths.shape)
@@ -57,16 +58,14 @@ class Pricer:
             chosen = self._best(costs)
             return pool[chosen], costs[chosen]
         middle = int(self._middle * graph.capacity)
-        steps = self.steps
-        self.steps = 0
+        self._work = 0
         forward = self._label(0, graph, exact, np.full(len(ends), middle))
         backward = self._label_to_middle(graph, exact, middle)
         joins = self._join(graph, forward, backward, middle, 0.0)
         if exact:
+            self.steps = self._work
             heavier = np.sign(backward.stored.sum() - forward.stored.sum())
             self._middle = min(0.8, max(0.2, self._middle + MIDDLE_STEP * float(heavier)))
-        else:
-            self.steps = steps
         arcs = self._best(joins.cost)
         heads = np.searchsorted(graph.first, arcs, side="right") - 1
         inner = _trace(forward, graph.tails[arcs], joins.forward[arcs])[:, ::-1]
@@ -79,11 +78,7 @@ class Pricer:
         """Keep what lies on a path of reduced cost below `limit`; with `listing`, try to list."""
         graph = self._maker.graph(duals, ends, sparse=False)
         if pool is None:
-            steps = self.steps
-            try:
-                reach, backward = self._reach_by_labels(graph, limit)
-            finally:
-                self.steps = steps
+            reach, backward = self._reach_by_labels(graph, limit)
             if not listing:
                 return reach
             graph = self._maker.graph(duals, ends, sparse=False, within=reach.arcs)
@@ -138,7 +133,7 @@ class Pricer:
                 self._order,
             )
             if self._complete(lambda: labelling.sweep_on(graph, labels, sweep)):  # noqa: B023
-                self.steps += int(cursor["steps"][0])
+                self._work += int(cursor["steps"][0])
                 return labels
             most = self._parameters.max_labels // len(loads)
             if labels.at.shape[1] >= most:

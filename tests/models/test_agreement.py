@@ -25,7 +25,7 @@ SOLVERS = (solve_branch_price, solve_flow, solve_three_index)
 
 def solved(solver, instance, iterations):
     """From a search of so many iterations, or with 0 from no plan."""
-    run = Run(instance, Budget(300))
+    run = Run(instance, Budget(120))
     if iterations:
         solve_ils(instance, run, seed=1, iterations=iterations, initial=Plan([]))
     solver(instance, run)

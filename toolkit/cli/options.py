@@ -32,6 +32,13 @@ def time_limit(help_text: str) -> Callable[[Command], Command]:
     return click.option("--time-limit", type=float, metavar="S", help=help_text)
 
 
+def outputs(endings: str) -> Callable[[Command], Command]:
+    help_text = f"Save as {endings}. May be repeated."
+    return click.option(
+        "--output", "outputs", type=OUTPUT, multiple=True, metavar="FILE", help=help_text
+    )
+
+
 def _columns(_context: object, _option: object, pairs: Iterable[str]) -> dict[str, str] | None:
     columns: dict[str, str] = {}
     for pair in pairs:

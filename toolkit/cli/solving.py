@@ -43,14 +43,7 @@ def _fraction(_context: object, _option: object, value: str | None) -> float | N
     "--no-strengthen", "plain", is_flag=True, help="Solve the plain model, with no warm start."
 )
 @click.option("--scheduler", metavar="ADDRESS", help="Search on this Dask cluster's workers.")
-@click.option(
-    "--output",
-    "outputs",
-    type=options.OUTPUT,
-    multiple=True,
-    metavar="FILE",
-    help="Save as .sol, .json, .csv, .xlsx, .html, .svg or .png. May be repeated.",
-)
+@options.outputs(".sol, .json, .csv, .xlsx, .html, .svg or .png")
 @options.as_json
 @options.reads_instances
 def solve(
@@ -144,14 +137,7 @@ def bound(
 )
 @options.time_limit(f"Wall-clock seconds for each method.  {LIMITS}")
 @options.seed
-@click.option(
-    "--output",
-    "outputs",
-    type=options.OUTPUT,
-    multiple=True,
-    metavar="FILE",
-    help="Save as .json, .html, .svg or .png. May be repeated.",
-)
+@options.outputs(".json, .html, .svg or .png")
 @options.as_json
 @options.reads_instances
 def compare(
