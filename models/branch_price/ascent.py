@@ -27,7 +27,6 @@ from vrpb.models.branch_price.stopping import FinishedError, stop_if_finished
 SOURCE = "Lagrangian relaxation over q-routes"
 STEPS_AT_ONCE = 20_000_000
 USED_ARC = 0.005  # the share of its head's flow from which an arc joins the sparse graph
-TUNING_PER_PROOF = 2  # time spent on prizes for each second spent on proving their bound
 ROUNDING_ERROR = 1e-10  # relative to the prizes' size
 
 
@@ -56,12 +55,18 @@ class _Paths:
         rows, step = len(self.table.value), 1 + STEPS_AT_ONCE // (1 + len(self.tails))
         for start in range(1, rows, step):
             stop_if_finished(run)
-            load_paths.fill(self.graph, self.table, temperature, start, min(rows, start + step))
+            stop = min(rows, start + step)
+            if temperature:
+                load_paths.fill_smoothly(self.graph, self.table, temperature, start, stop)
+            else:
+                load_paths.fill(self.graph, self.table, start, stop)
         return self.table.value
 
     def flow(self, temperature: float, mass: Floats) -> Floats:
         flow = np.zeros(len(self.tails))
-        load_paths.trace(self.graph, self.table, temperature, mass, np.zeros_like(mass), flow)
+        masses = np.zeros((*mass.shape, 2))
+        masses[:, :, 0] = mass
+        load_paths.trace(self.graph, self.table, temperature, masses, flow)
         return flow
 
     def used_arcs(self, flow: Floats) -> Bools:
@@ -82,24 +87,24 @@ class Ascent:
         self.prices: Prices | None = None
 
     def climb(self) -> None:
-        """Post a better bound after each temperature, while there is time."""
+        """Post a better bound after each temperature, while there is time and the bound rises."""
         network, parameters = self._network, self._parameters
         work = sum(costs.size for costs in self._costs)
         finest = min(parameters.ascent_fine_loads, int(parameters.ascent_steps / work))
         true = [relaxed_loads(side, finest) for side in network.sides]
-        clock, due, useful = self._run.budget, 0.0, self._nearest
+        useful = self._nearest
         stages = [(share * network.near, levels) for share, levels in parameters.ascent_stages]
         loads = [rounded_loads(side, min(stages[0][1], finest)) for side in network.sides]
         with suppress(FinishedError):
             self._warm_up(loads, stages[0][0])
-            for stage, (temperature, levels) in enumerate(stages, 1):
+            for temperature, levels in stages:
                 finer = [rounded_loads(side, min(levels, finest)) for side in network.sides]
                 self._prizes, loads = self._reweighed(loads, finer), finer
                 useful = self._settle(useful, loads, temperature)
-                started = clock.elapsed
-                if stage == len(stages) or started >= due:
-                    self._certify(self._paths(self._every_arc, true), self._reweighed(loads, true))
-                    due = clock.elapsed + TUNING_PER_PROOF * (clock.elapsed - started)
+                before = self._bound
+                self._certify(self._paths(self._every_arc, true), self._reweighed(loads, true))
+                if self._bound == before:
+                    return
 
     def _warm_up(self, loads: list[Loads], coldest: float) -> None:
         """Cool from where the function is so smooth that any prizes will do as a start."""
@@ -203,15 +208,14 @@ class Ascent:
             *(_soft_minimum(p.fill(prizes, temperature, self._run), temperature) for p in sides),
             strict=True,
         )
-        routes = ends[0][:, None] + self._links + ends[1][None, :]
-        cheapest, chance = _soft_minimum(routes.reshape(-1, 1), temperature)
+        chance = np.zeros(sum(self._links.shape))
+        cheapest = load_paths.join(ends[0], self._links, ends[1], temperature, chance)
         fewest, most = self._network.fleet
-        if not np.isfinite(cheapest[0]):
+        if not np.isfinite(cheapest):
             return 0.0, [np.zeros(len(paths.tails)) for paths in sides]
-        count = math.exp(min(max(-cheapest[0] / temperature, math.log(fewest)), math.log(most)))
-        value = prizes.sum() + count * (cheapest[0] + temperature * (math.log(count) - 1))
-        linked = count * chance.reshape(routes.shape)
-        masses = shares[0] * linked.sum(axis=1), shares[1] * linked.sum(axis=0)
+        count = math.exp(min(max(-cheapest / temperature, math.log(fewest)), math.log(most)))
+        value = prizes.sum() + count * (cheapest + temperature * (math.log(count) - 1))
+        masses = map(np.multiply, shares, np.split(count * chance, [len(ends[0])]))
         return value, [p.flow(temperature, mass) for p, mass in zip(sides, masses, strict=True)]
 
     def _certify(self, sides: list[_Paths], prizes: Floats) -> None:

@@ -24,6 +24,8 @@ class Parameters:
         (0.15, 90),
         (0.07, 140),
         (0.04, 350),
+        (0.02, 500),
+        (0.01, 500),
     )
     ascent_evaluations: int = 80  # at most, on one set of arcs
     ascent_imbalance: float = 0.1  # the typical error in visits to a customer that is good enough
