@@ -33,13 +33,14 @@ def measure(path: Path, method: str, time_limit: float) -> str:
 @click.option("--customers", "sizes", multiple=True, default=[1_000, 2_000, 5_000, 10_000])
 @click.option("--method", default="ils", type=click.Choice(["ils", "hybrid"]), show_default=True)
 @click.option("--time-limit", default=10.0, show_default=True)
-def main(sizes: tuple[int, ...], method: str, time_limit: float) -> None:
+@click.option("--route-size", default=8.0, show_default=True, help="Deliveries on a route.")
+def main(sizes: tuple[int, ...], method: str, time_limit: float, route_size: float) -> None:
     click.echo("| customers | first plan | iterations a second | memory | whole command | gap |")
     click.echo("|--:|--:|--:|--:|--:|--:|")
     with tempfile.TemporaryDirectory() as folder:
         for customers in sizes:
             path = Path(folder) / f"{customers}.vrp"
-            vrpb.write(path, vrpb.generate(customers))
+            vrpb.write(path, vrpb.generate(customers, route_size=route_size))
             click.echo(f"| {customers:,} | {measure(path, method, time_limit)} |")
 
 

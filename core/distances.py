@@ -18,6 +18,17 @@ def between(origins: Floats, targets: Floats, rule: str) -> Floats:
     return np.floor(straight + 0.5) if rule == "round" else straight
 
 
+def points_in_space(coordinates: Floats, rule: str | None) -> Floats:
+    """Rows of x, y and z, between which straight lines are the distances, or the globe's chords."""
+    if rule != "haversine":
+        return np.column_stack([coordinates, np.zeros(len(coordinates))])
+    latitude, longitude = np.radians(coordinates).T
+    ring = np.cos(latitude)
+    axes = ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)
+    points: Floats = EARTH_RADIUS_KM * np.column_stack(axes)
+    return points
+
+
 def _great_circle(origins: Floats, targets: Floats) -> Floats:
     north = np.sin((origins[..., 0] - targets[..., 0]) / 2)
     east = np.sin((origins[..., 1] - targets[..., 1]) / 2)

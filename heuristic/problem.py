@@ -7,7 +7,7 @@ import numpy as np
 
 from vrpb.core.arrays import Floats, Ints
 from vrpb.core.compiled import inlined
-from vrpb.core.distances import EARTH_RADIUS_KM
+from vrpb.core.distances import EARTH_RADIUS_KM, points_in_space
 from vrpb.core.instance import Instance
 from vrpb.core.rules import route_range
 
@@ -21,7 +21,7 @@ class Problem(NamedTuple):
 
     metric: int
     matrix: Floats  # empty unless the metric is MATRIX; `closed_road` stands in for inf
-    points: Floats  # x, y and z of each node; a point on the unit sphere for GREAT_CIRCLE
+    points: Floats  # x, y and z of each node; a point on the globe for GREAT_CIRCLE
     demand: Ints
     kind: Ints  # DELIVERY or PICKUP
     capacity: int
@@ -47,7 +47,8 @@ def build_problem(instance: Instance) -> Problem:
             matrix[closed] = closed_road = float(longest_exits.sum() + openings + 1)
     else:
         metric = {"exact": STRAIGHT, "round": ROUNDED, "haversine": GREAT_CIRCLE}[instance.distance]
-        points = _points(instance)
+        assert instance.coordinates is not None
+        points = points_in_space(instance.coordinates, instance.distance)
     fewest, most = route_range(instance)
     return Problem(
         metric=metric,
@@ -65,15 +66,6 @@ def build_problem(instance: Instance) -> Problem:
     )
 
 
-def _points(instance: Instance) -> Floats:
-    assert instance.coordinates is not None
-    if instance.distance != "haversine":
-        return np.column_stack([instance.coordinates, np.zeros(len(instance.coordinates))])
-    latitude, longitude = np.radians(instance.coordinates).T
-    ring = np.cos(latitude)
-    return np.column_stack([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)])
-
-
 @inlined
 def distance(problem: Problem, tail: int, head: int) -> float:
     if problem.metric == MATRIX:
@@ -87,5 +79,5 @@ def distance(problem: Problem, tail: int, head: int) -> float:
     if problem.metric == ROUNDED:
         length = np.floor(length + 0.5)
     elif problem.metric == GREAT_CIRCLE:
-        length = 2 * EARTH_RADIUS_KM * math.asin(min(1.0, length / 2))
+        length = 2 * EARTH_RADIUS_KM * math.asin(min(1.0, length / (2 * EARTH_RADIUS_KM)))
     return length

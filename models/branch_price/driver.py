@@ -10,6 +10,7 @@ from vrpb.core.run import Run
 from vrpb.models.branch_price import walks
 from vrpb.models.branch_price.ascent import Ascent
 from vrpb.models.branch_price.context import Context
+from vrpb.models.branch_price.forest_bound import climb_forest
 from vrpb.models.branch_price.graphs import first_memory
 from vrpb.models.branch_price.network import Network, build_network
 from vrpb.models.branch_price.node import Node
@@ -28,7 +29,13 @@ def solve_branch_price(instance: Instance, run: Run, parameters: Parameters | No
         run.declare_infeasible(f"at least {fewest} routes are needed, and {most} are possible")
         return
     offer_simple_bounds(instance, run)
-    if instance.customers > parameters.max_customers or run.finished:
+    too_large = instance.customers > parameters.max_customers
+    if instance.customers >= parameters.forest_customers:
+        with run.budget.limited(
+            (1 if too_large else parameters.forest_share) * run.budget.remaining
+        ):
+            climb_forest(instance, run, parameters)
+    if too_large or run.finished:
         return
     network = build_network(instance)
     run.offer_bound(assignment_bound(network), "assignment")

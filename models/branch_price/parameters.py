@@ -5,11 +5,19 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Parameters:
-    max_customers: int = 3_000  # beyond this only the bounds that need no matrix are computed
+    max_customers: int = 3_000  # beyond this the bounds that need a matrix are left out
 
     # The two-index relaxation, for an early bound. Its cuts would only slow the master down.
     arc_relaxation_customers: range = range(50, 201)
     arc_relaxation_pace: int = 80  # it may take the square of the size in these, in seconds
+
+    # Spanning trees
+    forest_customers: int = 201  # below this, the two-index relaxation does better
+    forest_rings: int = 24
+    forest_first_slope: float = 0.7
+    forest_steps: int = 100
+    forest_step_sizes: tuple[float, float] = 0.4, 0.01  # first and last; in typical arcs, or slope
+    forest_share: float = 0.2  # of the time, at most, where other bounds follow
 
     # Dual ascent; temperatures are multiples of the distance between near customers
     ascent_customers: int = 160  # smaller instances go straight to the master

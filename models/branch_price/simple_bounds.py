@@ -4,7 +4,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial import KDTree
 
-from vrpb.core.arrays import Floats
+from vrpb.core.arrays import Floats, Ints
 from vrpb.core.instance import Instance
 from vrpb.core.rules import route_range
 from vrpb.core.run import Run
@@ -25,16 +25,22 @@ def offer_simple_bounds(instance: Instance, run: Run) -> None:
 
 def radial_bound(instance: Instance) -> float:
     """Routes that reach the customers beyond some radius each cross that radius twice."""
+    lengths, slack = round_trips(instance)
+    routes = further_routes(instance, lengths)
+    return float(routes[routes > 0] @ lengths[routes > 0]) - slack
+
+
+def further_routes(instance: Instance, radii: Floats) -> Ints:
+    """By node: how many more routes the loads need once it is added, from the outside in."""
     demands, capacity, _ = instance.loads
-    round_trips, slack = _round_trips(instance)
-    order = 1 + np.argsort(-round_trips[1:])
+    order = 1 + np.argsort(-radii[1:])
     beyond = [np.cumsum(demands[order] * (instance.is_pickup[order] == k)) for k in (False, True)]
-    routes = np.maximum(1, -(-np.maximum(*beyond) // max(capacity, 1)))
-    added = np.diff(routes, prepend=0)
-    return float((added[added > 0] * round_trips[order][added > 0]).sum()) - slack
+    further = np.zeros(len(radii), np.int64)
+    further[order] = np.diff(np.maximum(1, -(-np.maximum(*beyond) // max(capacity, 1))), prepend=0)
+    return further
 
 
-def _round_trips(instance: Instance) -> tuple[Floats, float]:
+def round_trips(instance: Instance) -> tuple[Floats, float]:
     """The least length of a route through each node, and how much a whole plan may save on it."""
     if instance.matrix is not None:
         return _shortest_paths(instance.matrix) + _shortest_paths(instance.matrix.T), 0.0

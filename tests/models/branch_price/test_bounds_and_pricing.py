@@ -13,7 +13,9 @@ from vrpb.heuristic.ils.driver import solve_ils
 from vrpb.instances.generator import generate
 from vrpb.models.branch_price import load_paths, rows, simple_bounds, walks
 from vrpb.models.branch_price.ascent import Ascent
+from vrpb.models.branch_price.driver import solve_branch_price
 from vrpb.models.branch_price.duals import read_duals
+from vrpb.models.branch_price.forest_bound import Forest, climb_forest
 from vrpb.models.branch_price.network import arcs_into, build_network
 from vrpb.models.branch_price.parameters import Parameters
 from vrpb.models.branch_price.pricer import Pricer, last_nodes
@@ -25,7 +27,14 @@ def ascent_bound(instance, **parameters):
     return run.bound
 
 
+def forest_bound(instance):
+    run = Run(instance)
+    climb_forest(instance, run, Parameters(forest_steps=30))
+    return run.bound
+
+
 BOUNDS = {
+    "forest": forest_bound,
     "radial": simple_bounds.radial_bound,
     "neighbours": simple_bounds.neighbour_bound,
     "assignment": lambda instance: simple_bounds.assignment_bound(build_network(instance)),
@@ -45,6 +54,37 @@ def test_bounds_never_exceed_the_optimum_and_sometimes_meet_it(name):
             assert not gap.exceeds(bound, optimum), seed
             met += bound > 0.99 * optimum
     assert met > 3
+
+
+def test_the_forest_bound_holds_for_any_penalties_and_slopes():
+    for seed in range(300):
+        instance, rng = random_instance(seed), np.random.default_rng(seed)
+        optimum, forest = brute_force(instance)[0], Forest(instance, 3)
+        for scale in (0, 1e-2, 1, 1e2):
+            penalties = np.r_[0, rng.normal(size=instance.customers)] * 20 * scale
+            assert not gap.exceeds(forest.bound(penalties, rng.random(3) * scale)[0], optimum), seed
+
+
+@pytest.mark.parametrize("distance", ["exact", "round", "haversine", "matrix"])
+def test_the_forest_bound_is_tight_on_long_routes(distance):
+    rng = np.random.default_rng(0)
+    points = rng.random((301, 2)) * (1 if distance == "haversine" else 1000)
+    data = {"demands": [0] + [1] * 300, "is_pickup": np.arange(301) > 200, "capacity": 70}
+    instance = Instance.from_coordinates(
+        points, distance=distance.replace("matrix", "exact"), **data
+    )
+    if distance == "matrix":
+        instance = Instance.from_matrix(instance.distance_matrix(), **data)
+    run = Run(instance)
+    solve_ils(instance, run, seed=1, iterations=60_000)
+    assert 0.88 * run.cost < forest_bound(instance) < run.cost
+
+
+def test_an_instance_too_large_for_a_matrix_gets_the_forest_bound():
+    instance = generate(250, route_size=50)
+    run = Run(instance)
+    solve_branch_price(instance, run, Parameters(max_customers=249))
+    assert "spanning trees" in run.bound_source
 
 
 def load_graph(seed, nodes=5):
