@@ -31,9 +31,12 @@ def solve_ils(
     seconds: float | None = None,
     parameters: Parameters | None = None,
 ) -> None:
-    """Search until the run ends, `seconds` pass, or each worker has done `iterations`."""
+    """Search until the run ends, `seconds` pass, or each worker has done `iterations`.
+
+    `seconds` count from the first iteration: loading the kernels would use up a short search.
+    """
     parameters = parameters or Parameters()
-    end = run.budget.elapsed + min(run.budget.remaining, math.inf if seconds is None else seconds)
+    last = run.budget.elapsed + run.budget.remaining
     problem = build_problem(instance)
     if problem.min_routes > problem.max_routes or problem.demand.max() > problem.capacity:
         return
@@ -46,6 +49,7 @@ def solve_ils(
     def work(number: int) -> None:
         search = new_search(problem, neighbours, parameters, arc, new_stream(seed, number))
         worker = Worker(problem, search, parameters, run, start)
+        end = last if seconds is None else min(last, run.budget.elapsed + seconds)
         _spend(worker, Schedule(run, end, iterations), keep=initial is not None)
 
     side_by_side([partial(work, number) for number in range(workers)], run.budget)

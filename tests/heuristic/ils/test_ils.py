@@ -11,6 +11,7 @@ from vrpb.core.instance import Instance
 from vrpb.core.plan import Plan
 from vrpb.core.run import Run
 from vrpb.heuristic import problem as problems
+from vrpb.heuristic.ils import driver
 from vrpb.heuristic.ils.chain import Chain
 from vrpb.heuristic.ils.crossover import crossover
 from vrpb.heuristic.ils.driver import solve_ils
@@ -130,3 +131,18 @@ def test_a_child_has_routes_of_both_parents():
 def test_published_optima_are_reached(name, optimum):
     run = search(read(data(f"{name}.vrpb"), fleet="exact"), 600_000)
     assert run.cost == pytest.approx(optimum, abs=0.03)
+
+
+def test_a_slow_start_does_not_use_up_a_short_search(monkeypatch):
+    class Clock(Budget):
+        elapsed = 0.0
+
+    def slow_worker(*arguments):
+        run.budget.elapsed += 5
+        return worker(*arguments)
+
+    instance, worker = generate(20), driver.Worker
+    run = Run(instance, Clock(60))
+    monkeypatch.setattr(driver, "Worker", slow_worker)
+    solve_ils(instance, run, seed=1, iterations=500, seconds=1)
+    assert run.iterations == 500
