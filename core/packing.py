@@ -32,6 +32,11 @@ def vehicle_range(demands: Iterable[int], capacity: int, enough: int = 0) -> tup
     return necessary, sufficient
 
 
+def parts_exceeded(load: int, capacity: int, k: int) -> int:
+    """The whole (k + 1)-ths of a vehicle that a load exceeds: at most k fit in one vehicle."""
+    return max(0, ((k + 1) * load - 1) // capacity)
+
+
 def _best_fit(loads: list[int], capacity: int) -> int:
     """The vehicles used when each load, heaviest first, goes where it leaves least room."""
     rooms: list[int] = []
@@ -53,9 +58,9 @@ def _martello_toth(loads: list[int], capacity: int) -> int:
 
 
 def _fekete_schepers(loads: list[int], capacity: int) -> int:
-    """Count the whole (k + 1)-ths of a vehicle that each load exceeds: at most k fit in one."""
+    """The vehicles that the loads need when counted in parts, at the best size of a part."""
     return max(
-        -(-sum(((k + 1) * load - 1) // capacity for load in loads) // k)
+        -(-sum(parts_exceeded(load, capacity, k) for load in loads) // k)
         for k in range(1, MAX_PARTS + 1)
     )
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from vrpb.core.arrays import Bools, Floats, Ints
 from vrpb.core.instance import Instance
+from vrpb.core.packing import parts_exceeded
 from vrpb.core.plan import Plan
 from vrpb.models.linear import Row
 
@@ -107,10 +108,7 @@ def _ranges(instance: Instance, tails: Ints, heads: Ints, levels: int) -> tuple[
 
 
 def _in_levels(instance: Instance, levels: int) -> Ints:
-    """The whole (levels + 1)-ths of a vehicle that each load exceeds: at most `levels` fit in one.
-
-    With as many levels as the capacity, these are the loads themselves.
-    """
+    """Loads against a capacity of `levels`; with the true capacity, the loads themselves."""
     demands, capacity, _ = instance.loads
-    parts = (((levels + 1) * load - 1) // capacity for load in demands.tolist())
-    return np.array([min(max(0, part), levels + 1) for part in parts])
+    parts = (parts_exceeded(load, capacity, levels) for load in demands.tolist())
+    return np.array([min(part, levels + 1) for part in parts])

@@ -12,7 +12,7 @@ class Parameters:
     arc_relaxation_pace: int = 80  # it may take the square of the size in these, in seconds
 
     # Spanning trees
-    forest_customers: int = 201  # below this, the two-index relaxation does better
+    forest_customers: int = 201  # smaller ones have the two-index relaxation
     forest_rings: int = 24
     forest_first_slope: float = 0.7
     forest_steps: int = 100
