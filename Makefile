@@ -5,12 +5,13 @@ SOURCES := $(shell find core heuristic instances models toolkit validation -type
 .PHONY: demo test lint wheel-test
 
 # A strict editable install links each file, so it is redone when a folder gains or loses one.
-.venv/installed: pyproject.toml $(SOURCES)
+.venv/installed: EXTRAS := [dev]
+.venv/installed .venv/runnable: pyproject.toml $(SOURCES)
 	test -d .venv || $(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --editable '.[dev]' --config-settings editable_mode=strict
-	touch $@
+	$(BIN)/pip install --quiet --no-compile --editable '.$(EXTRAS)' --config-settings editable_mode=strict
+	touch $@ .venv/runnable
 
-demo: .venv/installed
+demo: .venv/runnable
 	$(BIN)/vrpb solve instances/examples/orders.csv --capacity 1200 --vehicles 4
 
 test: .venv/installed
@@ -19,6 +20,7 @@ test: .venv/installed
 lint: .venv/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports --no-cache
 	$(BIN)/mypy -p vrpb
 	$(BIN)/mypy benchmarks
 

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 import vrpb
-from vrpb.instances import suites
-from vrpb.instances.references import Reference, find_reference
+from vrpb.instances.suites import downloads
+from vrpb.instances.suites.references import Reference, find_reference
 
 
 class Case(NamedTuple):
@@ -28,11 +28,11 @@ def cases(sources: Sequence[str]) -> Iterator[Case]:
     """Each source is a suite, or SUITE/NAME for one instance; the suite's fleet rule holds."""
     for source in sources:
         suite, _, name = source.partition("/")
-        paths: list[Path] = [path for path in suites.files(suite) if name in ("", path.stem)]
+        paths: list[Path] = [path for path in downloads.files(suite) if name in ("", path.stem)]
         if not paths:
             raise SystemExit(f"{source} is not here: run `vrpb download {suite}`, or set VRPB_DATA")
         for path in paths:
-            instance = vrpb.read(path, fleet=suites.fleet_rule(suite))
+            instance = vrpb.read(path, fleet=downloads.fleet_rule(suite))
             reference = find_reference(instance, path)
             if reference is None:
                 raise SystemExit(f"{path} is not the benchmark of that name")

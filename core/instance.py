@@ -10,11 +10,11 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vrpb.core import distances
 from vrpb.core.arrays import Bools, Floats
 from vrpb.core.errors import InputError
-from vrpb.core.loads import Loads, whole_loads
 from vrpb.core.plan import Plan
+from vrpb.core.problem import distances
+from vrpb.core.problem.loads import Loads, whole_loads
 
 FLEET_RULES = ("at-most", "exact", "free")
 DISTANCE_RULES = ("exact", "round", "haversine")

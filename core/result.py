@@ -8,7 +8,7 @@ from vrpb.core import gap
 from vrpb.core.errors import InputError
 from vrpb.core.instance import Instance
 from vrpb.core.plan import Plan
-from vrpb.core.progress import Progress
+from vrpb.core.runtime.progress import Progress
 
 FORMAT_VERSION = 1
 

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from vrpb.core.arrays import Floats, Ints
-from vrpb.core.compiled import inlined
-from vrpb.core.distances import EARTH_RADIUS_KM, points_in_space
+from vrpb.core.implications import route_range
 from vrpb.core.instance import Instance
-from vrpb.core.rules import route_range
+from vrpb.core.problem.distances import EARTH_RADIUS_KM, points_in_space
+from vrpb.core.runtime.compiled import inlined
 
 DELIVERY, PICKUP = 0, 1
 MATRIX, STRAIGHT, ROUNDED, GREAT_CIRCLE = range(4)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vrpb.core.arrays import Ints
-from vrpb.core.compiled import inlined, subroutine
+from vrpb.core.runtime.compiled import inlined, subroutine
 
 Stream = NDArray[np.uint64]
 

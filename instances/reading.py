@@ -7,14 +7,15 @@ from pathlib import Path
 
 from vrpb.core.errors import InputError
 from vrpb.core.instance import Instance
-from vrpb.instances import keywords, plain_text, solutions
-from vrpb.instances.draft import Draft
-from vrpb.instances.matrix import parse_matrix
-from vrpb.instances.numerals import require_convention
-from vrpb.instances.source import STANDARD_INPUT, PathLike, Source, opened
-from vrpb.instances.table import TableOptions, parse_table
-from vrpb.instances.text import printable
-from vrpb.instances.tsplib import parse_tsplib
+from vrpb.instances.files.numerals import require_convention
+from vrpb.instances.files.opening import STANDARD_INPUT, PathLike, Source, opened
+from vrpb.instances.files.text import printable
+from vrpb.instances.matrices.grids import parse_matrix
+from vrpb.instances.parsed_instance import ParsedInstance
+from vrpb.instances.plans import solutions
+from vrpb.instances.tables.stops import TableOptions, parse_table
+from vrpb.instances.tsplib import keywords, plain_text
+from vrpb.instances.tsplib.dialects import parse_tsplib
 
 log = logging.getLogger(__name__)
 
@@ -56,21 +57,21 @@ def read(
         on_globe=distance == "haversine",
     )
     with opened(source, encoding) as file:
-        draft = _parse(file, options, distances_given=matrix is not None or distance is not None)
+        parsed = _parse(file, options, distances_given=matrix is not None or distance is not None)
         if matrix is not None:
             with opened(matrix, encoding) as roads:
-                draft.matrix = parse_matrix(roads, draft, decimal)
+                parsed.matrix = parse_matrix(roads, parsed, decimal)
         elif distance is not None:
-            _measure(draft, distance, file.name)
+            _measure(parsed, distance, file.name)
         stem = "instance" if os.fspath(source) == STANDARD_INPUT else Path(source).stem
-        draft.name = printable(draft.name or stem)
-        draft.capacity = draft.capacity if capacity is None else capacity
-        draft.vehicles = draft.vehicles if vehicles is None else vehicles
-        draft.vehicle_cost = draft.vehicle_cost if vehicle_cost is None else vehicle_cost
-        return draft.instance(fleet, bool(allow_pickup_only))
+        parsed.name = printable(parsed.name or stem)
+        parsed.capacity = parsed.capacity if capacity is None else capacity
+        parsed.vehicles = parsed.vehicles if vehicles is None else vehicles
+        parsed.vehicle_cost = parsed.vehicle_cost if vehicle_cost is None else vehicle_cost
+        return parsed.instance(fleet, bool(allow_pickup_only))
 
 
-def _parse(file: Source, options: TableOptions, *, distances_given: bool) -> Draft:
+def _parse(file: Source, options: TableOptions, *, distances_given: bool) -> ParsedInstance:
     if file.is_workbook:
         return parse_table(file, options)
     if keywords.recognises(file.text):
@@ -99,12 +100,12 @@ def _refuse_table_options(options: TableOptions) -> None:
             raise InputError(f"{flag} is for tables of stops, and this is none: leave it out")
 
 
-def _measure(draft: Draft, distance: str, name: str) -> None:
+def _measure(parsed: ParsedInstance, distance: str, name: str) -> None:
     """Let distances follow from the coordinates by the user's rule."""
-    if draft.coordinates is None:
+    if parsed.coordinates is None:
         raise InputError(f"--distance {distance} needs two coordinates for each node: leave it out")
-    if draft.geographic and distance != "haversine":
+    if parsed.geographic and distance != "haversine":
         log.warning("%s: --distance %s measures in degrees, not kilometres", name, distance)
-    if distance == "haversine" and not draft.geographic:
+    if distance == "haversine" and not parsed.geographic:
         log.info("%s: the first coordinate is taken as the latitude", name)
-    draft.distance, draft.matrix = distance, None
+    parsed.distance, parsed.matrix = distance, None

@@ -2,25 +2,16 @@
 
 import logging
 import os
-import re
-from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-import numpy as np
-
-from vrpb.core.arrays import Floats
 from vrpb.core.errors import InputError
 from vrpb.core.instance import Instance
-from vrpb.instances import limits
-from vrpb.instances.numerals import written
-from vrpb.instances.output import write_atomically
-from vrpb.instances.sheets import Cell, csv_bytes
-from vrpb.instances.source import PathLike
-from vrpb.instances.stops import kind_of
-from vrpb.instances.text import printable
-from vrpb.instances.tours import node_numbers
-from vrpb.instances.tsplib import ROUNDING_KEY
-from vrpb.instances.weights import CLOSED_WEIGHT
+from vrpb.instances.files.opening import PathLike
+from vrpb.instances.files.saving import write_atomically
+from vrpb.instances.files.sheets import csv_bytes
+from vrpb.instances.files.text import printable
+from vrpb.instances.tables.writing import table_losses, table_rows
+from vrpb.instances.tsplib.writing import joined, lkh_lines, lkh_losses, pyvrp_lines, pyvrp_losses
 
 DIALECT_OF_SUFFIX = {".vrp": "pyvrp", ".vrpb": "lkh", ".csv": "csv"}
 DIALECTS = tuple(DIALECT_OF_SUFFIX.values())
@@ -38,158 +29,11 @@ def write_instance(path: PathLike, instance: Instance, *, dialect: str | None = 
             f"or give a dialect: {', '.join(DIALECTS)}"
         )
     if dialect == "csv":
-        data, losses = csv_bytes(_table(instance)), _table_losses(instance)
+        data, losses = csv_bytes(table_rows(instance)), table_losses(instance)
     elif dialect == "lkh":
-        data, losses = _joined(_lkh(instance)), _lkh_losses(instance)
+        data, losses = joined(lkh_lines(instance)), lkh_losses(instance)
     else:
-        data, losses = _joined(_pyvrp(instance)), _pyvrp_losses(instance)
+        data, losses = joined(pyvrp_lines(instance)), pyvrp_losses(instance)
     write_atomically(path, data)
     for loss in losses:
         log.warning("%s: %s", name, loss)
-
-
-def _joined(lines: Iterable[str]) -> bytes:
-    return b"".join(f"{line}\n".encode() for line in lines)
-
-
-def _table(instance: Instance) -> Iterator[list[Cell]]:
-    points = instance.coordinates
-    axes = ["latitude", "longitude"] if instance.geographic else ["x", "y"]
-    header = ["id", "name", "type", *(axes if points is not None else []), "demand"]
-    yield [*header, "capacity", "vehicles"]
-    fleet: list[Cell] = [instance.capacity, _vehicles(instance) or ""]
-    for node, demand in enumerate(instance.demands.tolist()):
-        labels = instance.ids[node], instance.names[node], kind_of(instance, node)
-        point = [] if points is None else points[node].tolist()
-        yield [*labels, *point, demand, *(["", ""] if node else fleet)]
-
-
-def _pyvrp(instance: Instance) -> Iterator[str]:
-    numbers = list(range(1, instance.customers + 2))
-    yield from _opening(instance)
-    if instance.vehicle_cost:
-        yield f"VEHICLES_FIXED_COST : {written(instance.vehicle_cost)}"
-    # PyVRP leaves EUC_2D unrounded until asked, and would take EXACT_2D in thousandths.
-    if instance.distance == "exact":
-        yield f"{ROUNDING_KEY} : NONE"
-    yield from _geometry(instance, numbers, "EUC_2D", CLOSED_WEIGHT)
-    yield from _section("DEMAND_SECTION", numbers, instance.demands * ~instance.is_pickup)
-    yield from _section("BACKHAUL_SECTION", numbers, instance.demands * instance.is_pickup)
-    yield from ("DEPOT_SECTION", "1", "-1", "EOF")
-
-
-def _lkh(instance: Instance) -> Iterator[str]:
-    numbers = node_numbers(instance)
-    yield from _opening(instance)
-    kind = "EXACT_2D" if instance.distance == "exact" else "EUC_2D"
-    yield from _geometry(instance, numbers, kind, _prohibitive_weight(instance))
-    yield from _section("DEMAND_SECTION", numbers, instance.demands)
-    yield "BACKHAUL_SECTION"
-    yield " ".join([*(str(numbers[node]) for node in np.flatnonzero(instance.is_pickup)), "-1"])
-    yield from ("DEPOT_SECTION", str(numbers[0]), "-1", "EOF")
-
-
-def _opening(instance: Instance) -> Iterator[str]:
-    # The vrplib package acts on these words wherever in a line they stand.
-    name = re.sub("EOF|_SECTION", lambda word: word[0].lower(), printable(instance.name))
-    yield f"NAME : {name or 'instance'}"
-    yield "TYPE : VRPB"
-    yield f"DIMENSION : {instance.customers + 1}"
-    if vehicles := _vehicles(instance):
-        yield f"VEHICLES : {vehicles}"
-    yield f"CAPACITY : {written(instance.capacity)}"
-
-
-def _vehicles(instance: Instance) -> int | None:
-    return None if instance.fleet == "free" else instance.vehicles
-
-
-def _is_explicit(instance: Instance) -> bool:
-    return instance.distance in ("matrix", "haversine")
-
-
-def _geometry(instance: Instance, numbers: list[int], kind: str, closed: float) -> Iterator[str]:
-    explicit, points = _is_explicit(instance), instance.coordinates
-    yield f"EDGE_WEIGHT_TYPE : {'EXPLICIT' if explicit else kind}"
-    if explicit:
-        limits.require_matrix(len(numbers))
-        yield from ("EDGE_WEIGHT_FORMAT : FULL_MATRIX", "EDGE_WEIGHT_SECTION")
-        order = np.argsort(numbers)
-        for node in order:
-            row = instance.distances(node, order)
-            yield " ".join(map(written, np.where(np.isinf(row), closed, row).tolist()))
-    if points is not None:
-        # Longitude is what a drawing puts on its x axis.
-        drawn = points[:, ::-1] if instance.geographic else points
-        yield from _section("NODE_COORD_SECTION", numbers, drawn)
-
-
-def _section(keyword: str, numbers: list[int], values: Floats) -> Iterator[str]:
-    yield keyword
-    for number, row in sorted(zip(numbers, values.reshape(len(numbers), -1).tolist(), strict=True)):
-        yield " ".join([str(number), *map(written, row)])
-
-
-def _has_closed_arcs(instance: Instance) -> bool:
-    return instance.matrix is not None and bool(np.isinf(instance.matrix).any())
-
-
-def _prohibitive_weight(instance: Instance) -> float:
-    """More than any plan on open roads drives, yet small enough for LKH's integers."""
-    if instance.matrix is None:
-        return 0.0
-    longest = instance.matrix.max(axis=1, where=np.isfinite(instance.matrix), initial=0.0)
-    return float(np.ceil(longest[1:].sum() + instance.customers * longest[0]) + 1)
-
-
-def _rule_losses(instance: Instance, *, holds_vehicle_cost: bool = False) -> Iterator[str]:
-    if instance.fleet == "exact":
-        yield "the format cannot hold the fleet rule: read it with --fleet exact"
-    if instance.allow_pickup_only:
-        yield "the format cannot allow pickup-only routes: read it with --allow-pickup-only"
-    if instance.vehicle_cost and not holds_vehicle_cost:
-        cost = written(instance.vehicle_cost)
-        yield f"the format cannot hold a cost for each route: read it with --vehicle-cost {cost}"
-
-
-def _label_losses(instance: Instance, numbers: Iterable[int]) -> Iterator[str]:
-    if any(instance.names) or instance.ids != tuple(map(str, numbers)):
-        yield "the format cannot hold ids or names: the depot is node 1, and the rest keep order"
-
-
-def _has_fractions(instance: Instance) -> bool:
-    return bool((instance.demands % 1).any() or instance.capacity % 1)
-
-
-def _table_losses(instance: Instance) -> Iterator[str]:
-    yield from _rule_losses(instance)
-    if instance.distance == "matrix":
-        yield "a table of stops cannot hold the distance matrix: read it with --matrix, or use .vrp"
-    elif instance.distance != ("haversine" if instance.geographic else "exact"):
-        yield f"a table cannot hold the distance rule: read it with --distance {instance.distance}"
-
-
-def _pyvrp_losses(instance: Instance) -> Iterator[str]:
-    yield from _rule_losses(instance, holds_vehicle_cost=True)
-    yield from _label_losses(instance, range(1, instance.customers + 2))
-    if not instance.demands[1:].all():
-        yield (
-            "the format cannot hold the kind of a stop with no quantity: vrpb will read it as a "
-            "delivery, and PyVRP may visit it at any point of a route"
-        )
-    if _has_fractions(instance) or not instance.has_integer_costs:
-        yield "PyVRP computes in whole numbers: read it there with round_func='exact'"
-    elif instance.distance == "round":
-        log.info("to round the distances as vrpb does, read it in PyVRP with round_func='round'")
-
-
-def _lkh_losses(instance: Instance) -> Iterator[str]:
-    yield from _rule_losses(instance)
-    yield from _label_losses(instance, node_numbers(instance))
-    if instance.fleet == "free":
-        yield "the format cannot hold a free fleet: LKH-3 will choose a number of vehicles"
-    if _has_closed_arcs(instance):
-        weight = written(_prohibitive_weight(instance))
-        yield f"the format cannot close an arc: those that cannot be driven have length {weight}"
-    if _has_fractions(instance) or (_is_explicit(instance) and not instance.has_integer_costs):
-        yield "LKH-3 computes in whole numbers: scale the decimals up before running it"

@@ -11,7 +11,7 @@ from highspy.highs import HighsCallbackEvent
 from scipy.sparse import csc_array, csr_array
 
 from vrpb.core.arrays import Floats
-from vrpb.core.run import Run
+from vrpb.core.runtime.run import Run
 
 # No model here has a cost that can fall for ever, so "unbounded or infeasible" means infeasible.
 INFEASIBLE = (HighsModelStatus.kInfeasible, HighsModelStatus.kUnboundedOrInfeasible)

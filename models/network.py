@@ -1,94 +1,98 @@
-"""The arcs, costs and loads that a Pyomo model is built from."""
+"""The instance as the bounds see it: a graph for each kind of customer, and links between them.
+
+A route is a path of deliveries from the depot, one link, and a path of pickups to the depot.
+Either path may be empty; the link then starts or ends at the depot. Vehicle costs sit on links.
+"""
 
 import math
-from collections import defaultdict
-from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any, Self, TypeAlias, TypeVar
 
 import numpy as np
-from pyomo.core import ConcreteModel, Var
-from pyomo.core.expr import LinearExpression
 
-from vrpb.core.arrays import Bools
+from vrpb.core.arrays import Bools, Floats, Ints
+from vrpb.core.implications import arcs_that_fit, route_range
 from vrpb.core.instance import Instance
 
-# Pyomo has no type annotations; these names say what stands behind `Any`.
-Model: TypeAlias = Any
-Term: TypeAlias = Any
-Relation: TypeAlias = Any
 
-Arc = tuple[int, int]
-Key = TypeVar("Key")
+@dataclass(frozen=True)
+class Side:
+    """The depot and the customers of one kind, numbered from 0. Paths lead away from the depot."""
 
-# Below this capacity, an integrality tolerance of 1e-6 is a small part of one unit of load.
-LOAD_BITS = 16
+    pickups: bool
+    nodes: Ints  # the instance's number for each
+    demand: Ints
+    capacity: int
+
+    def outward(self, matrix: Floats) -> Floats:
+        """This side's part of a matrix over all nodes, turned so that arcs lead outwards."""
+        part = matrix[np.ix_(self.nodes, self.nodes)]
+        return np.ascontiguousarray(part.T) if self.pickups else part
+
+    def graph(self, costs: Floats, ends: Floats) -> Floats:
+        """Outward costs, where going on to node 0 stands for ending the path."""
+        part = self.outward(costs)
+        part[:, 0] = ends
+        part[0, 0] = np.inf
+        return part
 
 
 @dataclass(frozen=True)
 class Network:
-    """A model's data. It holds numbers only, so no text of the user's reaches a model file."""
-
     instance: Instance
-    costs: dict[Arc, float]  # of the arcs that have variables; leaving the depot pays the vehicle
-    demands: list[float]
-    capacity: float
-    checkpoint: Callable[[], None] = lambda: None  # called for each row; may raise to end a build
+    costs: Floats  # inf for an arc that no valid plan drives
+    is_link: Bools
+    sides: tuple[Side, Side]  # deliveries, pickups
+    fleet: tuple[int, int]  # the fewest and the most routes
+    near: float  # the mean cost of a cheap arc into a customer
+    ceiling: float  # more than any valid plan costs
 
-    @classmethod
-    def over(cls, instance: Instance, arcs: Bools) -> Self:
-        """The arcs of a mask, with whole loads halved until a solver can digest them.
-
-        Halving is exact in floating point. A capacity above all there is to carry, or a demand
-        far above the capacity, is cut back, which changes no plan's validity.
-        """
-        whole, capacity, _ = instance.loads
-        pickup = instance.is_pickup
-        capacity = min(capacity, max(int(whole[pickup].sum()), int(whole[~pickup].sum())))
-        unit = 2 ** max(0, capacity.bit_length() - LOAD_BITS)
-        demands = np.minimum(whole, 2 * capacity + 1) / unit
-        tails, heads = np.nonzero(arcs)
-        costs = arc_costs(instance, tails.tolist(), heads.tolist())
-        return cls(instance, costs, demands.tolist(), capacity / unit)
-
-    def total(self, model: Model, terms: Iterable[Term]) -> Term:
-        """The sum of variables or of their multiples.
-
-        An empty sum is `model.zero`: Pyomo and the file formats refuse a row with no variable,
-        and such a row is how a model says that a customer cannot be reached.
-        """
-        self.checkpoint()
-        summands = list(terms)
-        if len(summands) > 1:
-            return LinearExpression(summands)
-        return summands[0] if summands else model.zero
-
-    def weighted(self, model: Model, terms: Iterable[tuple[float, Term]]) -> Term:
-        """The sum of coefficient times variable, without the arcs of infinite cost."""
-        return self.total(model, (a * x for a, x in terms if a and a != math.inf))
+    def links(self, matrix: Floats) -> Floats:
+        """The links' part of a matrix: rows by the delivery side, columns by the pickup side."""
+        return matrix[np.ix_(self.sides[0].nodes, self.sides[1].nodes)]
 
 
-def arc_costs(instance: Instance, tails: list[int], heads: list[int]) -> dict[Arc, float]:
-    departs = (np.array(tails) == 0) & (np.array(heads) != 0)
-    costs = instance.distances(tails, heads) + instance.vehicle_cost * departs
-    return dict(zip(zip(tails, heads, strict=True), costs.tolist(), strict=True))
+def build_network(instance: Instance) -> Network:
+    demands, capacity, _ = instance.loads
+    pickup = instance.is_pickup
+    sides = []
+    for pickups in (False, True):
+        nodes = np.concatenate([[0], 1 + np.flatnonzero(pickup[1:] == pickups)])
+        sides.append(Side(pickups, nodes, demands[nodes], min(capacity, int(demands[nodes].sum()))))
+    is_link = np.zeros((len(pickup), len(pickup)), np.bool_)
+    is_link[np.ix_(sides[0].nodes, sides[1].nodes)] = True
+
+    usable = arcs_that_fit(instance)
+    usable &= (demands[:, None] <= capacity) & (demands[None, :] <= capacity)
+    costs = np.where(usable, instance.distance_matrix() + instance.vehicle_cost * is_link, np.inf)
+    fleet = route_range(instance)
+    dearest = np.where(usable, costs, 0.0).max(axis=1)
+    ceiling = 1.01 * (math.fsum(dearest[1:]) + fleet[1] * dearest[0]) + 1
+    return Network(instance, costs, is_link, (sides[0], sides[1]), fleet, _near(costs), ceiling)
 
 
-def open_arcs(instance: Instance) -> Bools:
-    """A mask of all arcs that can be driven, whether or not a route may use them."""
-    arcs: Bools = np.isfinite(instance.distance_matrix())
-    np.fill_diagonal(arcs, False)
-    return arcs
+def _near(costs: Floats) -> float:
+    count = min(4, len(costs))
+    cheapest = np.partition(costs[:, 1:], count - 1, axis=0)[:count]
+    for sample in (cheapest, costs):
+        positive = sample[np.isfinite(sample) & (sample > 0)]
+        if positive.size:
+            return float(np.minimum(positive, 10 * np.median(positive)).mean())
+    return 1.0
 
 
-def new_model(name: str) -> Model:
-    model = ConcreteModel(name=name)
-    model.zero = Var(bounds=(0, 0), initialize=0)
-    return model
+def arcs_into(costs: Floats) -> tuple[Ints, Ints]:
+    """The finite arcs by head: those into j come from `tails[first[j] : first[j + 1]]`."""
+    heads, tails = np.nonzero(np.isfinite(costs.T))
+    return np.searchsorted(heads, np.arange(len(costs) + 1)), np.ascontiguousarray(tails)
 
 
-def grouped(pairs: Iterable[tuple[Key, Term]]) -> defaultdict[Key, list[Term]]:
-    groups = defaultdict(list)
-    for key, term in pairs:
-        groups[key].append(term)
-    return groups
+def cheapest_arcs(costs: Floats, count: int) -> Bools:
+    """A mask of the arcs at node 0, and the cheapest few into and out of every other node."""
+    if count >= len(costs) - 1:
+        return np.ones(costs.shape, np.bool_)
+    kept = np.zeros(costs.shape, np.bool_)
+    for axis in (0, 1):
+        cheapest = np.argpartition(costs[1:, 1:], count - 1, axis=axis).take(range(count), axis)
+        np.put_along_axis(kept[1:, 1:], cheapest, True, axis)
+    kept[0] = kept[:, 0] = True
+    return kept

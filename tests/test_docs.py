@@ -15,8 +15,8 @@ import pytest
 from support import ROOT
 from vrpb.cli.entry import execute
 from vrpb.cli.entry import vrpb as command_group
-from vrpb.instances.suites import SUITES
-from vrpb.methods import Settings
+from vrpb.engine.settings import Settings
+from vrpb.instances.suites.downloads import SUITES
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^(<!-- not run -->\n)?```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)

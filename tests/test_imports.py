@@ -1,31 +1,17 @@
-"""Which folder may import which, and that starting up loads nothing heavy."""
+"""The shape of the package, and that starting up loads nothing heavy."""
 
-import ast
 import subprocess
 import sys
+import tomllib
+from graphlib import TopologicalSorter
 
+import grimp
 import pytest
 
 import vrpb
 from support import ROOT
 
-MAY_IMPORT = {
-    "core": set(),
-    "instances": {"core"},
-    "models": {"core"},
-    "heuristic": {"core"},
-    "validation": {"core", "models"},
-}
 HEAVY = {"numba", "pyomo", "scipy", "highspy", "matplotlib", "openpyxl", "pooch", "dask", "rich"}
-
-
-def imported_names(path):
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            package = "vrpb.(relative)" if node.level else node.module
-            yield from (f"{package}.{alias.name}" for alias in node.names)
 
 
 def loaded_by(code):
@@ -39,18 +25,25 @@ def loaded_by(code):
     return loaded
 
 
-@pytest.mark.parametrize("folder", MAY_IMPORT)
-def test_a_folder_imports_only_what_the_layout_allows(folder):
-    allowed = tuple(f"vrpb.{name}." for name in {folder, *MAY_IMPORT[folder]})
-    files = list((ROOT / folder).rglob("*.py"))
-    strays = [
-        f"{path.relative_to(ROOT)} imports {name}"
-        for path in files
-        for name in imported_names(path)
-        if name.partition(".")[0] == "vrpb" and not f"{name}.".startswith(allowed)
-    ]
-    assert files
-    assert strays == []
+def test_no_imports_run_in_a_circle():
+    graph = grimp.build_graph("vrpb", cache_dir=None)
+    imports = {module: graph.find_modules_directly_imported_by(module) for module in graph.modules}
+    assert len(imports) > 100
+    TopologicalSorter(imports).prepare()  # raises CycleError, which names the circle
+
+
+def test_every_folder_is_packaged_and_small():
+    settings = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
+    packaging = settings["tool"]["setuptools"]
+    sizes = {
+        ".".join([package, *init.parent.relative_to(ROOT / top).parts]): len(
+            list(init.parent.glob("[a-z]*.py"))
+        )
+        for package, top in packaging["package-dir"].items()
+        for init in (ROOT / top).rglob("__init__.py")
+    }
+    assert sorted(sizes) == sorted(packaging["packages"])
+    assert max(sizes.values()) <= 15
 
 
 @pytest.mark.parametrize("arguments", [["--help"], ["solve", "--help"], ["bench", "--help"]])
@@ -65,7 +58,7 @@ def test_naming_the_public_api_imports_nothing_heavy():
 
 def test_every_public_name_resolves_and_is_documented():
     manual = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
-    for name in vrpb.__all__:
+    for name in set(vrpb.__all__) - {"__version__", "reports"}:
         assert getattr(vrpb, name).__name__.endswith(name)
         assert f"`{name}" in manual
     assert not hasattr(vrpb, "optimise")

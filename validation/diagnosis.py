@@ -8,9 +8,9 @@ that rests on a packing that was found is sure to work.
 import numpy as np
 
 from vrpb.core.arrays import Bools
+from vrpb.core.implications import route_range, usable_arcs
 from vrpb.core.instance import Instance
 from vrpb.core.packing import vehicle_range
-from vrpb.core.rules import route_range, usable_arcs
 from vrpb.validation.findings import counted, listed
 
 

@@ -12,8 +12,8 @@ from pyomo.core import value
 
 from vrpb.core.instance import Instance
 from vrpb.core.plan import Plan
-from vrpb.models.network import Model, Network, Relation, arc_costs
-from vrpb.models.three_index_model import EQUATIONS, build_three_index
+from vrpb.models.formulations.model_data import Model, ModelData, Relation, arc_costs
+from vrpb.models.formulations.three_index import EQUATIONS, build_three_index
 from vrpb.validation.findings import Equation, misstates_cost
 
 
@@ -44,8 +44,8 @@ def _model_holding(instance: Instance, routes: list[list[int]]) -> Model:
     )
     costs = arc_costs(instance, [leg[0] for leg in legs], [leg[1] for leg in legs])
     demands, capacity, _ = instance.loads
-    network = Network(instance, costs, demands.tolist(), capacity)
-    model = build_three_index(network, legs, max(1, len(routes)))
+    data = ModelData(instance, costs, demands.tolist(), capacity)
+    model = build_three_index(data, legs, max(1, len(routes)))
     for leg, x in model.x.items():
         x.set_value(legs[leg], skip_validation=True)
     places = {stop: place for route in routes for place, stop in enumerate(route, start=1)}

@@ -7,9 +7,9 @@ import numpy as np
 
 from vrpb.core.instance import Instance
 from vrpb.core.plan import Plan
-from vrpb.core.run import Run
-from vrpb.core.threads import side_by_side
-from vrpb.heuristic.ils.construction import Routes, construct
+from vrpb.core.runtime.run import Run
+from vrpb.core.runtime.threads import side_by_side
+from vrpb.heuristic.ils.moves.savings import Routes, construct
 from vrpb.heuristic.ils.neighbours import nearest_customers
 from vrpb.heuristic.ils.parameters import Parameters
 from vrpb.heuristic.ils.population import Population

@@ -12,8 +12,8 @@ import numpy as np
 from vrpb.core.arrays import Ints
 from vrpb.core.plan import Plan
 from vrpb.heuristic.ils.chain import Chain
-from vrpb.heuristic.ils.construction import Routes
-from vrpb.heuristic.ils.crossover import crossover
+from vrpb.heuristic.ils.moves.route_exchange import crossover
+from vrpb.heuristic.ils.moves.savings import Routes
 from vrpb.heuristic.ils.schedule import Schedule
 from vrpb.heuristic.ils.worker import SAME_COST, Worker
 

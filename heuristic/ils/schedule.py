@@ -2,7 +2,7 @@
 
 import math
 
-from vrpb.core.run import Run
+from vrpb.core.runtime.run import Run
 
 
 class Schedule:

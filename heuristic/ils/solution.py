@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vrpb.core.arrays import Ints
-from vrpb.core.compiled import inlined, subroutine
+from vrpb.core.runtime.compiled import inlined, subroutine
 from vrpb.heuristic.problem import DELIVERY, Problem, distance
 
 Records = NDArray[Any]

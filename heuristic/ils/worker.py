@@ -6,9 +6,9 @@ import numpy as np
 
 from vrpb.core.arrays import Ints
 from vrpb.core.plan import Plan
-from vrpb.core.run import Run
+from vrpb.core.runtime.run import Run
 from vrpb.heuristic.ils.chain import Chain
-from vrpb.heuristic.ils.construction import Routes
+from vrpb.heuristic.ils.moves.savings import Routes
 from vrpb.heuristic.ils.parameters import Parameters
 from vrpb.heuristic.ils.schedule import Schedule
 from vrpb.heuristic.ils.search import Search

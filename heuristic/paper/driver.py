@@ -8,9 +8,9 @@ import numpy as np
 from vrpb.core.arrays import Ints
 from vrpb.core.instance import Instance
 from vrpb.core.plan import Plan
-from vrpb.core.run import Run
+from vrpb.core.runtime.run import Run
+from vrpb.heuristic.paper.arc_costs import build_network
 from vrpb.heuristic.paper.joining import join
-from vrpb.heuristic.paper.network import build_network
 from vrpb.heuristic.paper.parameters import PARAMETERS
 from vrpb.heuristic.paper.search import Search
 from vrpb.heuristic.paper.solution import Routes

@@ -4,8 +4,8 @@ import math
 import random
 from collections.abc import Callable, Iterable
 
-from vrpb.core.compiled import kernel
-from vrpb.heuristic.paper.network import Network, arc
+from vrpb.core.runtime.compiled import kernel
+from vrpb.heuristic.paper.arc_costs import Network, arc
 from vrpb.heuristic.paper.solution import Routes, Solution, new_solution, refresh, trade
 from vrpb.heuristic.problem import DELIVERY, Problem
 

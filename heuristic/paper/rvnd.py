@@ -9,12 +9,16 @@ from collections.abc import Iterator
 import numpy as np
 
 from vrpb.core.arrays import Ints
-from vrpb.core.compiled import kernel, subroutine
-from vrpb.heuristic.paper import moves
-from vrpb.heuristic.paper.inter_route import crossover, shift, swap, swap_2_2
-from vrpb.heuristic.paper.intra_route import exchange, or_opt, two_opt
-from vrpb.heuristic.paper.moves import INTRA_ROUTE, NEIGHBOURHOODS, beats
-from vrpb.heuristic.paper.network import Network
+from vrpb.core.runtime.compiled import kernel, subroutine
+from vrpb.heuristic.paper.arc_costs import Network
+from vrpb.heuristic.paper.moves import record
+from vrpb.heuristic.paper.moves.crossover import crossover
+from vrpb.heuristic.paper.moves.exchange import exchange
+from vrpb.heuristic.paper.moves.or_opt import or_opt
+from vrpb.heuristic.paper.moves.record import INTRA_ROUTE, NEIGHBOURHOODS, beats
+from vrpb.heuristic.paper.moves.shift import shift
+from vrpb.heuristic.paper.moves.swap import swap, swap_2_2
+from vrpb.heuristic.paper.moves.two_opt import two_opt
 from vrpb.heuristic.paper.parameters import PARAMETERS
 from vrpb.heuristic.paper.solution import Solution, refresh, reverse, size, trade
 from vrpb.heuristic.randomness import Stream, shuffle
@@ -78,17 +82,17 @@ def scan(
     network: Network, solution: Solution, neighbourhood: int, a: int, b: int, best: np.void
 ) -> None:
     """Improve `best` with the neighbourhood's moves from route a to route b."""
-    if neighbourhood == moves.TWO_OPT:
+    if neighbourhood == record.TWO_OPT:
         two_opt(network, solution, a, best)
-    elif neighbourhood == moves.EXCHANGE:
+    elif neighbourhood == record.EXCHANGE:
         exchange(network, solution, a, best)
-    elif neighbourhood <= moves.OR_OPT_3:
-        or_opt(network, solution, a, neighbourhood - moves.OR_OPT_1 + 1, best)
-    elif neighbourhood <= moves.SHIFT_2_0:
-        shift(network, solution, a, b, neighbourhood - moves.SHIFT_1_0 + 1, best)
-    elif neighbourhood <= moves.SWAP_2_1:
-        swap(network, solution, a, b, neighbourhood - moves.SWAP_1_1 + 1, best)
-    elif neighbourhood == moves.SWAP_2_2:
+    elif neighbourhood <= record.OR_OPT_3:
+        or_opt(network, solution, a, neighbourhood - record.OR_OPT_1 + 1, best)
+    elif neighbourhood <= record.SHIFT_2_0:
+        shift(network, solution, a, b, neighbourhood - record.SHIFT_1_0 + 1, best)
+    elif neighbourhood <= record.SWAP_2_1:
+        swap(network, solution, a, b, neighbourhood - record.SWAP_1_1 + 1, best)
+    elif neighbourhood == record.SWAP_2_2:
         swap_2_2(network, solution, a, b, best)
     else:
         crossover(network, solution, a, b, best)
@@ -126,6 +130,6 @@ def _best_move(
 @subroutine
 def _pairs(neighbourhood: int, a: int, b: int) -> bool:
     """Whether to scan from a to b. Where both give the same moves, one direction will do."""
-    if neighbourhood == moves.SWAP_1_1 or neighbourhood >= moves.SWAP_2_2:
+    if neighbourhood == record.SWAP_1_1 or neighbourhood >= record.SWAP_2_2:
         return a < b
     return neighbourhood < INTRA_ROUTE or a != b

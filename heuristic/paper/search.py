@@ -4,10 +4,10 @@ import random
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
+from vrpb.heuristic.paper.arc_costs import Network
 from vrpb.heuristic.paper.insertion import complete
-from vrpb.heuristic.paper.network import Network
+from vrpb.heuristic.paper.moves.perturbations import PERTURBATIONS, perturb
 from vrpb.heuristic.paper.parameters import PARAMETERS
-from vrpb.heuristic.paper.perturbations import PERTURBATIONS, perturb
 from vrpb.heuristic.paper.rvnd import descend
 from vrpb.heuristic.paper.solution import Routes, Solution
 from vrpb.heuristic.randomness import new_stream

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vrpb.core.arrays import Floats, Ints
-from vrpb.core.compiled import inlined, kernel, subroutine
-from vrpb.heuristic.paper.moves import MOVE, NEIGHBOURHOODS
-from vrpb.heuristic.paper.network import Network, arc
+from vrpb.core.runtime.compiled import inlined, kernel, subroutine
+from vrpb.heuristic.paper.arc_costs import Network, arc
+from vrpb.heuristic.paper.moves.record import MOVE, NEIGHBOURHOODS
 from vrpb.heuristic.problem import DELIVERY, PICKUP
 
 Routes = list[list[int]]

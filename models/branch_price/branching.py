@@ -7,9 +7,9 @@ import numpy as np
 
 from vrpb.core.arrays import Floats, Ints
 from vrpb.models.branch_price.context import Context
-from vrpb.models.branch_price.master import Master
-from vrpb.models.branch_price.node import Node
-from vrpb.models.branch_price.rows import Branch
+from vrpb.models.branch_price.master.node import Node
+from vrpb.models.branch_price.master.restricted_master import Master
+from vrpb.models.branch_price.master.rows import Branch
 
 FRACTIONAL = 1e-5
 Arcs = tuple[Ints, Ints]

@@ -2,11 +2,11 @@
 
 from vrpb.core import gap
 from vrpb.core.arrays import Floats
-from vrpb.core.run import Run
-from vrpb.models.branch_price import walks
-from vrpb.models.branch_price.network import Network
+from vrpb.core.runtime.run import Run
+from vrpb.models.branch_price.master import walks
 from vrpb.models.branch_price.parameters import Parameters
-from vrpb.models.branch_price.pricer import Pricer
+from vrpb.models.branch_price.pricing.pricer import Pricer
+from vrpb.models.network import Network
 
 CUTOFF_MARGIN = gap.TOLERANCE / 5
 

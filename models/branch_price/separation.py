@@ -5,14 +5,14 @@ from collections import Counter
 import numpy as np
 
 from vrpb.core.arrays import Bools, Floats, Ints
+from vrpb.models.bounds.capacity_cuts import violated_sets
 from vrpb.models.branch_price.context import Context
-from vrpb.models.branch_price.labels import MAX_SUBSET_ROWS
-from vrpb.models.branch_price.network import Side
-from vrpb.models.branch_price.node import Node
-from vrpb.models.branch_price.rows import CapacityCut, SubsetRow
-from vrpb.models.branch_price.stopping import stop_if_finished
-from vrpb.models.branch_price.walks import Walks
-from vrpb.models.capacity_cuts import violated_sets
+from vrpb.models.branch_price.master.node import Node
+from vrpb.models.branch_price.master.rows import CapacityCut, SubsetRow
+from vrpb.models.branch_price.master.walks import Walks
+from vrpb.models.branch_price.pricing.labels import MAX_SUBSET_ROWS
+from vrpb.models.network import Side
+from vrpb.models.stopping import stop_if_finished
 
 TRIPLES_PER_CUSTOMER = 30  # candidates kept for the choice of subset rows
 

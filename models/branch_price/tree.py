@@ -7,9 +7,9 @@ from contextlib import suppress
 from functools import partial
 
 from vrpb.models.branch_price.context import Context
-from vrpb.models.branch_price.cutting import NodeSolver
-from vrpb.models.branch_price.node import Node
-from vrpb.models.branch_price.stopping import MasterError, stop_if_finished
+from vrpb.models.branch_price.master.node import Node
+from vrpb.models.branch_price.node_solver import NodeSolver
+from vrpb.models.stopping import MasterError, stop_if_finished
 
 SOURCE = "branch-cut-and-price"
 

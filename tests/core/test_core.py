@@ -8,17 +8,17 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from support.oracle import brute_force, random_instance, true_cost
-from vrpb.core import budget as budgets
 from vrpb.core import gap
-from vrpb.core.budget import Budget
 from vrpb.core.errors import InputError
+from vrpb.core.implications import route_range, usable_arcs
 from vrpb.core.instance import Instance
-from vrpb.core.loads import whole_loads
 from vrpb.core.plan import Plan
+from vrpb.core.problem.loads import whole_loads
 from vrpb.core.result import Result
-from vrpb.core.rules import route_range, usable_arcs
-from vrpb.core.run import Run
-from vrpb.core.threads import side_by_side
+from vrpb.core.runtime import budget as budgets
+from vrpb.core.runtime.budget import Budget
+from vrpb.core.runtime.run import Run
+from vrpb.core.runtime.threads import side_by_side
 
 POINTS = [(0, 0), (3, 4), (0, 2.5)]
 

@@ -7,7 +7,7 @@ import pytest
 
 from support import CASES, ROOT
 from vrpb.core.errors import InputError
-from vrpb.instances.plans import read_plan
+from vrpb.instances.plans.formats import read_plan
 from vrpb.instances.reading import read
 
 ROUNDS = 300

@@ -10,12 +10,12 @@ import pytest
 
 from support.oracle import brute_force, random_instance, true_cost
 from vrpb.core import gap
-from vrpb.core.budget import Budget
 from vrpb.core.plan import Plan
-from vrpb.core.run import Run
+from vrpb.core.runtime.budget import Budget
+from vrpb.core.runtime.run import Run
 from vrpb.heuristic.ils.driver import solve_ils
 from vrpb.models.branch_price.driver import solve_branch_price
-from vrpb.models.solving import solve_flow, solve_three_index
+from vrpb.models.mip.driver import solve_flow, solve_three_index
 
 TINY, SMALL = (5_000, 200) if os.environ.get("VRPB_AGREEMENT") == "full" else (100, 4)
 BATCH = 50

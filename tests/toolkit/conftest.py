@@ -42,6 +42,8 @@ def fake_solver(monkeypatch):
     """Puts a function of the run in the place of every method's solver."""
 
     def install(solver):
-        monkeypatch.setattr("vrpb.solving.load_solver", lambda _, run, __: lambda: solver(run))
+        monkeypatch.setattr(
+            "vrpb.engine.runner.resolve_name", lambda _: lambda _, run, **__: solver(run)
+        )
 
     return install

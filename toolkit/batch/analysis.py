@@ -4,11 +4,11 @@ from collections.abc import Iterable, Sequence
 from statistics import fmean
 from typing import Any, NamedTuple
 
+from vrpb.api.compare import gap_to
 from vrpb.batch.records import Ending, Job, Subject
-from vrpb.comparing import gap_to
 from vrpb.core import gap
 from vrpb.core.result import plain
-from vrpb.instances.references import Reference
+from vrpb.instances.suites.references import Reference
 from vrpb.validation.comparison import Claim, contradictions
 
 Row = dict[str, Any]

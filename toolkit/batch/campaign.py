@@ -7,7 +7,6 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-import vrpb
 from vrpb.batch import analysis
 from vrpb.batch.local import run_locally
 from vrpb.batch.records import Benchmark, Ending, Job, Subject
@@ -15,7 +14,14 @@ from vrpb.batch.store import Store
 from vrpb.batch.subjects import Source, collect
 from vrpb.batch.summary import write_summaries
 from vrpb.core.errors import InputError
-from vrpb.methods import MAX_WORKERS, Settings, available_cores, optional_count, whole_number
+from vrpb.engine.settings import (
+    MAX_WORKERS,
+    Settings,
+    available_cores,
+    optional_count,
+    whole_number,
+)
+from vrpb.version import __version__
 
 MAX_SEEDS = 10_000
 
@@ -76,7 +82,7 @@ def bench(
 def _settings(shared: Settings, reading: Mapping[str, Any]) -> dict[str, Any]:
     """All that runs must share to stand in one table; methods, seeds and instances may grow."""
     settings = {
-        "version": vrpb.__version__,
+        "version": __version__,
         "time_limit": None if shared.time_limit is None else f"{shared.time_limit:.15g} s",
         "iterations": shared.iterations,
         **reading,
@@ -108,7 +114,7 @@ def _run(
 ) -> Generator[tuple[Job, Ending], None, None]:
     if scheduler is None or not jobs:
         return run_locally(jobs, workers or available_cores())
-    from vrpb.batch.cluster import run_on_cluster
+    from vrpb.batch.remote import run_on_cluster
 
     return run_on_cluster(jobs, scheduler, workers)
 

@@ -1,22 +1,14 @@
 """One run of a benchmark, wherever it is made."""
 
-from contextlib import suppress
-from functools import cache
-
-import vrpb
-from vrpb import certification
 from vrpb.batch.records import Ending, Job
 from vrpb.core import gap
 from vrpb.core.errors import ContradictionError, VrpbError
 from vrpb.core.instance import Instance
 from vrpb.core.result import Result
-from vrpb.methods import METHODS, Settings
-from vrpb.solving import solve_with
-from vrpb.supervision import ProgressCallback
-
-WARM_UP_CUSTOMERS = 8
-WARM_UP_ITERATIONS = 10
-WARM_UP_SECONDS = 30.0  # only a cap: the iterations, or a proof, end it
+from vrpb.engine import certification
+from vrpb.engine.runner import solve_with, warm_up
+from vrpb.engine.settings import Settings
+from vrpb.engine.supervision import ProgressCallback
 
 
 def run_job(
@@ -30,17 +22,6 @@ def run_job(
         return Ending(None, str(error), isinstance(error, ContradictionError))
     except Exception as error:
         return Ending(None, f"{type(error).__name__}: {error}")
-
-
-@cache
-def warm_up(method: str) -> None:
-    """Load the method's code, so that a process's first run has as much time as the others."""
-    iterations = WARM_UP_ITERATIONS if "iterations" in METHODS[method].options else None
-    with suppress(VrpbError):  # the run itself will meet and report whatever is wrong
-        solve_with(
-            vrpb.generate(WARM_UP_CUSTOMERS),
-            Settings(method, WARM_UP_SECONDS, iterations, workers=1),
-        )
 
 
 def recertified(job: Job, ending: Ending) -> Ending:

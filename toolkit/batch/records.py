@@ -6,8 +6,8 @@ from typing import Any
 
 from vrpb.core.instance import Instance
 from vrpb.core.result import Result
-from vrpb.instances.references import Reference
-from vrpb.methods import Settings
+from vrpb.engine.settings import Settings
+from vrpb.instances.suites.references import Reference
 
 
 @dataclass(frozen=True, eq=False)

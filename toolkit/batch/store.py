@@ -12,7 +12,7 @@ from vrpb.batch.jobs import recertified
 from vrpb.batch.records import Ending, Job
 from vrpb.core.errors import InputError
 from vrpb.core.result import Result
-from vrpb.instances.output import ensure_writable, write_atomically
+from vrpb.instances.files.saving import ensure_writable, write_atomically
 
 FORMAT_VERSION = 1
 SETTINGS_FILE = "settings.json"

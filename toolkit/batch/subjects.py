@@ -10,9 +10,9 @@ from typing import Any
 
 from vrpb.batch.records import Subject
 from vrpb.core.errors import InputError
-from vrpb.instances import suites
 from vrpb.instances.reading import read
-from vrpb.instances.references import find_reference
+from vrpb.instances.suites import downloads
+from vrpb.instances.suites.references import find_reference
 
 Source = str | os.PathLike[str]
 
@@ -31,7 +31,7 @@ def collect(sources: Iterable[Source], options: Mapping[str, Any]) -> list[Subje
             found.setdefault((path.stem, content), subject)
     subjects = list(found.values())
     if not subjects:
-        raise InputError(f"name a suite ({', '.join(suites.SUITES)}), a folder or files to run")
+        raise InputError(f"name a suite ({', '.join(downloads.SUITES)}), a folder or files to run")
     if all(subject.instance is None for subject in subjects):
         raise InputError(subjects[0].error)
     for subject in subjects:
@@ -42,11 +42,11 @@ def collect(sources: Iterable[Source], options: Mapping[str, Any]) -> list[Subje
 
 def _files(source: Source) -> Iterator[tuple[Path, dict[str, Any]]]:
     """Each file, with the reading options that its source implies."""
-    if isinstance(source, str) and source in suites.SUITES:
-        files = suites.files(source)
+    if isinstance(source, str) and source in downloads.SUITES:
+        files = downloads.files(source)
         if not files:
             raise InputError(f"the suite {source} is not here yet: run `vrpb download {source}`")
-        yield from ((file, {"fleet": suites.fleet_rule(source)}) for file in files)
+        yield from ((file, {"fleet": downloads.fleet_rule(source)}) for file in files)
         return
     path = Path(source)
     if path.is_dir():
@@ -55,7 +55,7 @@ def _files(source: Source) -> Iterator[tuple[Path, dict[str, Any]]]:
         yield path, {}
     else:
         raise InputError(
-            f"{path} is no file, folder or suite: the suites are {', '.join(suites.SUITES)}"
+            f"{path} is no file, folder or suite: the suites are {', '.join(downloads.SUITES)}"
         )
 
 

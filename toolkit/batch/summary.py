@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from vrpb.batch.analysis import RUN_COLUMNS, Study
 from vrpb.batch.store import SUMMARY_FILES
 from vrpb.batch.tables import NOTES, Table, instance_table, method_table
-from vrpb.instances.output import write_atomically
+from vrpb.instances.files.saving import write_atomically
 from vrpb.text import inert
 
 TITLE = "Benchmark summary"

@@ -9,7 +9,7 @@ from contextlib import suppress
 from typing import Any
 
 from vrpb.batch.jobs import run_job
-from vrpb.supervision import solver_left_behind
+from vrpb.engine.supervision import solver_left_behind
 
 
 def serve() -> None:

@@ -7,7 +7,7 @@ from typing import Any
 
 from vrpb import text
 from vrpb.cli.terminal import Terminal, stray_output_dropped
-from vrpb.core.progress import Progress
+from vrpb.core.runtime.progress import Progress
 
 Update = Callable[[str, float, float, str], None]  # label, done, total, details
 

@@ -10,7 +10,7 @@ from typing import NoReturn
 
 import click
 
-from vrpb.cli import batch, files, plans, solving
+from vrpb.cli import batch_commands, file_commands, plan_commands, solve_commands
 from vrpb.cli.exits import Exit
 from vrpb.cli.terminal import Terminal, close_standard_output
 from vrpb.core.errors import ContradictionError, VrpbError
@@ -29,8 +29,20 @@ DEFECT = "This is a defect in vrpb: please report it with the command and its in
 
 @click.group(
     commands=[
-        *(solving.solve, plans.check, solving.bound, solving.compare, files.export, plans.report),
-        *(batch.bench, files.generate, files.convert, batch.download),
+        *(
+            solve_commands.solve,
+            plan_commands.check,
+            solve_commands.bound,
+            solve_commands.compare,
+            file_commands.export,
+            plan_commands.report,
+        ),
+        *(
+            batch_commands.bench,
+            file_commands.generate,
+            file_commands.convert,
+            batch_commands.download,
+        ),
     ],
     epilog=EPILOG,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},

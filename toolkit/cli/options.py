@@ -12,7 +12,7 @@ import click
 import vrpb
 from vrpb.cli.terminal import Terminal
 from vrpb.core.errors import InputError
-from vrpb.methods import METHODS
+from vrpb.engine.methods import METHODS
 
 if TYPE_CHECKING:
     from vrpb.core.instance import Instance
@@ -113,8 +113,8 @@ class Reading:
         suffixes: Collection[str] | None = None,
     ) -> None:
         """Refuse, before any work, an output that could not be written or is also an input."""
-        from vrpb.files import require_suffix
-        from vrpb.instances.output import ensure_writable
+        from vrpb.api.write import require_suffix
+        from vrpb.instances.files.saving import ensure_writable
 
         sources = [source for source in (*inputs, self.options["matrix"]) if source is not None]
         if sources.count(STANDARD_INPUT) > 1:

@@ -24,7 +24,7 @@ def write_report(path: str | os.PathLike[str], instance: "Instance", plans: Plan
 
     Each plan is checked, and what is wrong with it is marked.
     """
-    from vrpb.instances.output import ensure_writable, write_atomically
+    from vrpb.instances.files.saving import ensure_writable, write_atomically
 
     file = Path(path)
     suffix = file.suffix.lower()
@@ -32,8 +32,8 @@ def write_report(path: str | os.PathLike[str], instance: "Instance", plans: Plan
         raise InputError(f"{file}: a report must end in one of {', '.join(REPORT_SUFFIXES)}")
     ensure_writable(file)
     if suffix == ".html":
+        from vrpb.reports.drawn_plan import plan_views
         from vrpb.reports.page import page
-        from vrpb.reports.view import plan_views
 
         content = page(instance, plan_views(instance, plans)).encode()
     else:
@@ -45,8 +45,8 @@ def write_report(path: str | os.PathLike[str], instance: "Instance", plans: Plan
 
 def plot_routes(instance: "Instance", plans: Plans) -> "Figure":
     """A map of the routes, for each plan."""
+    from vrpb.reports.drawn_plan import plan_views
     from vrpb.reports.route_figure import route_figure
-    from vrpb.reports.view import plan_views
 
     return route_figure(instance, plan_views(instance, plans))
 
@@ -54,7 +54,7 @@ def plot_routes(instance: "Instance", plans: Plans) -> "Figure":
 def plot_loads(instance: "Instance", plans: Plans) -> "Figure":
     """The load on board along each route, for each plan."""
     from vrpb.reports.charts import load_figure
-    from vrpb.reports.view import plan_views
+    from vrpb.reports.drawn_plan import plan_views
 
     return load_figure(instance, plan_views(instance, plans))
 

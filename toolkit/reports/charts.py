@@ -10,9 +10,10 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from vrpb.core.instance import Instance
-from vrpb.core.progress import Progress
 from vrpb.core.result import Result
+from vrpb.core.runtime.progress import Progress
 from vrpb.reports.canvas import AS_TYPED, panels, quieten
+from vrpb.reports.drawn_plan import PlanView
 from vrpb.reports.style import (
     FAULT,
     INK,
@@ -24,7 +25,6 @@ from vrpb.reports.style import (
     printable,
     quantity,
 )
-from vrpb.reports.view import PlanView
 
 BAND = 0.8  # the share of a route's row that the highest load fills
 ROW_INCHES, MOST_INCHES = 0.55, 16.0

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from vrpb.core.arrays import Floats
-from vrpb.core.distances import EARTH_RADIUS_KM
 from vrpb.core.instance import Instance
+from vrpb.core.problem.distances import EARTH_RADIUS_KM
 from vrpb.reports.style import marker_radius, number, printable
 
 SIDE = 1000.0  # the longer side of the area that the nodes span

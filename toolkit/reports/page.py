@@ -4,12 +4,12 @@ from importlib.resources import files
 from xml.etree.ElementTree import Element, fromstring, tostring
 
 from vrpb.core.instance import Instance
+from vrpb.reports.drawn_plan import PlanView
 from vrpb.reports.layout import Layout, lay_out
 from vrpb.reports.markup import Content, row, table, tag
 from vrpb.reports.page_map import map_panel
 from vrpb.reports.page_routes import route_list, sheets
 from vrpb.reports.style import counted, number, percent, rules
-from vrpb.reports.view import PlanView
 from vrpb.validation.certificate import Certificate
 
 OFFLINE = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'"

@@ -6,7 +6,8 @@ from itertools import pairwise
 from xml.etree.ElementTree import Element
 
 from vrpb.core.instance import Instance
-from vrpb.instances.stops import kind_of
+from vrpb.instances.plans.itinerary import kind_of
+from vrpb.reports.drawn_plan import Leg, PlanView, RouteView
 from vrpb.reports.layout import Layout
 from vrpb.reports.markup import flagged, tag
 from vrpb.reports.style import (
@@ -18,7 +19,6 @@ from vrpb.reports.style import (
     printable,
     quantity,
 )
-from vrpb.reports.view import Leg, PlanView, RouteView
 
 SHAPES = {  # of radius 1
     "depot": "M-1-1h2v2h-2z",

@@ -4,11 +4,11 @@ from itertools import pairwise
 from xml.etree.ElementTree import Element
 
 from vrpb.core.instance import Instance
-from vrpb.instances.stops import kind_of
+from vrpb.instances.plans.itinerary import kind_of
+from vrpb.reports.drawn_plan import PlanView, RouteView
 from vrpb.reports.markup import Content, flagged, row, table, tag
 from vrpb.reports.page_map import leg_tip
 from vrpb.reports.style import counted, length, number, quantity
-from vrpb.reports.view import PlanView, RouteView
 
 CHART = 100  # the side of a load chart before it is stretched to fit
 

@@ -12,6 +12,7 @@ from matplotlib.lines import Line2D
 
 from vrpb.core.instance import Instance
 from vrpb.reports.canvas import AS_TYPED, panels
+from vrpb.reports.drawn_plan import PlanView
 from vrpb.reports.layout import NAME_HEIGHT, Layout, lay_out
 from vrpb.reports.style import (
     CROWDED,
@@ -24,7 +25,6 @@ from vrpb.reports.style import (
     printable,
     rules,
 )
-from vrpb.reports.view import PlanView
 
 DASHES: dict[str, Any] = {"delivery": "solid", "pickup": (0, (3.5, 2)), "empty": (0, (1, 2))}
 POINTS_PER_UNIT = 0.56  # of the layout; makes the longer side of a map 8.6 inches

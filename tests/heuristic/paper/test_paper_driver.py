@@ -9,10 +9,10 @@ import pytest
 
 from support import CASES, data, expected_cases
 from support.oracle import brute_force, random_instance, true_cost
-from vrpb.core.budget import Budget
 from vrpb.core.instance import Instance
 from vrpb.core.plan import Plan
-from vrpb.core.run import Run
+from vrpb.core.runtime.budget import Budget
+from vrpb.core.runtime.run import Run
 from vrpb.heuristic.paper.driver import solve_paper
 from vrpb.heuristic.paper.joining import join
 from vrpb.heuristic.problem import MATRIX_NODES

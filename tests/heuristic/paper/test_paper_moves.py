@@ -8,27 +8,27 @@ import numpy as np
 import pytest
 
 from support.oracle import random_instance
-from vrpb.heuristic.paper import moves
+from vrpb.heuristic.paper.arc_costs import build_network
 from vrpb.heuristic.paper.insertion import complete
-from vrpb.heuristic.paper.network import build_network
-from vrpb.heuristic.paper.perturbations import PERTURBATIONS, perturb
+from vrpb.heuristic.paper.moves import record
+from vrpb.heuristic.paper.moves.perturbations import PERTURBATIONS, perturb
 from vrpb.heuristic.paper.rvnd import apply_move, descend, scan
 from vrpb.heuristic.paper.solution import new_solution
 from vrpb.heuristic.problem import build_problem
 from vrpb.heuristic.randomness import new_stream
 
 NAMES = {
-    "2-opt": moves.TWO_OPT,
-    "Exchange": moves.EXCHANGE,
-    "Or-opt 1": moves.OR_OPT_1,
-    "Or-opt 2": moves.OR_OPT_2,
-    "Or-opt 3": moves.OR_OPT_3,
-    "Shift(1,0)": moves.SHIFT_1_0,
-    "Shift(2,0)": moves.SHIFT_2_0,
-    "Swap(1,1)": moves.SWAP_1_1,
-    "Swap(2,1)": moves.SWAP_2_1,
-    "Swap(2,2)": moves.SWAP_2_2,
-    "Crossover": moves.CROSSOVER,
+    "2-opt": record.TWO_OPT,
+    "Exchange": record.EXCHANGE,
+    "Or-opt 1": record.OR_OPT_1,
+    "Or-opt 2": record.OR_OPT_2,
+    "Or-opt 3": record.OR_OPT_3,
+    "Shift(1,0)": record.SHIFT_1_0,
+    "Shift(2,0)": record.SHIFT_2_0,
+    "Swap(1,1)": record.SWAP_1_1,
+    "Swap(2,1)": record.SWAP_2_1,
+    "Swap(2,2)": record.SWAP_2_2,
+    "Crossover": record.CROSSOVER,
 }
 
 
@@ -96,7 +96,7 @@ def neighbours(name, a, b):
 
 def route_pairs(solution, neighbourhood):
     routes = solution.open_routes[: solution.totals[0]["open"]].tolist()
-    if neighbourhood < moves.INTRA_ROUTE:
+    if neighbourhood < record.INTRA_ROUTE:
         return [(route, route) for route in routes]
     return list(itertools.permutations(routes, 2))
 
@@ -106,7 +106,7 @@ def stops(solution, route):
 
 
 def best_move(network, solution, neighbourhood, a, b):
-    best = np.zeros(1, moves.MOVE)[0]
+    best = np.zeros(1, record.MOVE)[0]
     scan(network, solution, neighbourhood, a, b, best)
     return best
 

@@ -10,15 +10,16 @@ import pytest
 from support import data
 from support.oracle import brute_force, optimum_by_subsets, random_instance, true_cost
 from vrpb.core import gap
-from vrpb.core.budget import Budget
 from vrpb.core.instance import Instance
 from vrpb.core.plan import Plan
-from vrpb.core.run import Run
+from vrpb.core.runtime.budget import Budget
+from vrpb.core.runtime.run import Run
 from vrpb.heuristic.ils.driver import solve_ils
 from vrpb.instances.reading import read
-from vrpb.models.branch_price import cutting, pricer, separation
+from vrpb.models.branch_price import node_solver, separation
 from vrpb.models.branch_price.driver import solve_branch_price
 from vrpb.models.branch_price.parameters import Parameters
+from vrpb.models.branch_price.pricing import pricer
 
 PLAIN = {"widest_reduction": 0.0, "subset_row_customers": 0, "largest_memory": 1, "first_memory": 2}
 BRANCHING = PLAIN | {"weak_rounds": 0}
@@ -102,9 +103,9 @@ def fired(monkeypatch):
     watch(separation, "capacity_cuts", lambda cuts, *_: cuts)
     watch(separation, "subset_rows", lambda rows, *_: rows)
     watch(separation, "longer_memory", lambda memory, *_: memory is not None)
-    watch(cutting, "branch", lambda children, *_: children)
-    watch(cutting, "finish_by_mip", lambda _, context, node, __: node.bound >= context.cutoff)
-    watch(cutting, "reduce_node", reduced)
+    watch(node_solver, "branch", lambda children, *_: children)
+    watch(node_solver, "finish_by_mip", lambda _, context, node, __: node.bound >= context.cutoff)
+    watch(node_solver, "reduce_node", reduced)
     return counts
 
 
@@ -117,13 +118,13 @@ def test_each_step_fires_and_keeps_the_optimum(step, fired):
 
 
 def test_rows_lifted_at_enumeration_keep_the_optimum(fired, monkeypatch):
-    reduce_node = cutting.reduce_node
+    reduce_node = node_solver.reduce_node
 
     def once_there_are_subset_rows(context, node, priced):
         if priced.duals.penalties:
             reduce_node(context, node, priced)
 
-    monkeypatch.setattr(cutting, "reduce_node", once_there_are_subset_rows)
+    monkeypatch.setattr(node_solver, "reduce_node", once_there_are_subset_rows)
     for seed in range(40):
         instance, optimum = hard_instance(seed)
         run = solve(instance, True, widest_reduction=9.0, reduction_share=9.0, mip_columns=0)

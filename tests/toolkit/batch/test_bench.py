@@ -14,7 +14,7 @@ import pytest
 import vrpb
 from support import CASES, data
 from vrpb.batch.jobs import run_job
-from vrpb.instances.references import find_reference
+from vrpb.instances.suites.references import find_reference
 
 PLAIN = CASES / "plain.vrpb"
 QUICK = ("--method", "ils", "--iterations", 2000, "--output", "out")

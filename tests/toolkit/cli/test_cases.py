@@ -3,7 +3,7 @@
 import pytest
 
 from support import CASES, data, expected_cases
-from vrpb.methods import METHODS
+from vrpb.engine.methods import METHODS
 
 HEURISTICS = {"ils": ["--iterations", 3000], "paper": []}
 

@@ -19,18 +19,16 @@ TIMEOUT = 300  # leaves room for compiling
 
 STUCK_SOLVER = """
 import os, sys, threading
-import vrpb, vrpb.solving
+import vrpb, vrpb.engine.runner
 from vrpb.cli import main
 
-def load(instance, run, settings):
-    def solver():
-        run.offer_plan(vrpb.Plan([[1, 2, 5], [3, 6], [4, 7]]))
-        os.write(1, b"a stray line")
-        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
-        threading.Event().wait()
-    return solver
+def solver(instance, run, **options):
+    run.offer_plan(vrpb.Plan([[1, 2, 5], [3, 6], [4, 7]]))
+    os.write(1, b"a stray line")
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    threading.Event().wait()
 
-vrpb.solving.load_solver = load
+vrpb.engine.runner.resolve_name = lambda name: solver
 main()
 """
 

@@ -4,8 +4,8 @@ import pytest
 
 from vrpb.core.instance import Instance
 from vrpb.core.plan import Plan
-from vrpb.core.progress import Progress
 from vrpb.core.result import Result, describe
+from vrpb.core.runtime.progress import Progress
 
 
 @pytest.fixture

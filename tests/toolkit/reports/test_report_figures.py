@@ -17,8 +17,8 @@ from vrpb.core.errors import InputError
 from vrpb.core.instance import Instance
 from vrpb.core.plan import Plan
 from vrpb.reports import REPORT_SUFFIXES, plot_history, plot_loads, plot_routes, write_report
+from vrpb.reports.drawn_plan import plan_views
 from vrpb.reports.layout import lay_out
-from vrpb.reports.view import plan_views
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning")
 

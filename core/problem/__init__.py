@@ -1,0 +1,1 @@
+"""The parts that an instance is made of."""

@@ -1,0 +1,1 @@
+"""The ways in which the search builds and changes a plan."""

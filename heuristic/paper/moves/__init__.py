@@ -1,0 +1,1 @@
+"""The paper's neighbourhoods and perturbations. A neighbourhood leaves its best move in `best`."""

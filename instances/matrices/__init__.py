@@ -1,0 +1,1 @@
+"""Road distances, from tables and from routers."""

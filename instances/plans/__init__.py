@@ -1,0 +1,1 @@
+"""Plans as solution files, tours and route sheets."""

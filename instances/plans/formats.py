@@ -1,0 +1,59 @@
+"""Reading a plan from any supported file, and writing one by the file's ending."""
+
+import json
+import os
+from pathlib import Path
+
+from vrpb.core.errors import InputError
+from vrpb.core.instance import Instance
+from vrpb.core.plan import Plan
+from vrpb.core.result import Result
+from vrpb.instances.files import limits
+from vrpb.instances.files.numerals import require_convention
+from vrpb.instances.files.opening import PathLike, opened
+from vrpb.instances.files.saving import write_atomically
+from vrpb.instances.files.sheets import csv_bytes
+from vrpb.instances.files.text import printable
+from vrpb.instances.files.workbook import workbook_bytes
+from vrpb.instances.plans import route_sheets, solutions
+from vrpb.instances.plans.tours import parse_tour
+from vrpb.instances.tsplib import keywords
+
+PLAN_SUFFIXES = (".sol", ".json", ".csv", ".xlsx")
+
+
+def read_plan(
+    source: PathLike, instance: Instance, *, encoding: str | None = None, decimal: str | None = None
+) -> Plan:
+    """Read a .sol file, a result, an LKH tour or a route sheet. The plan is not checked."""
+    require_convention(decimal)
+    with opened(source, encoding) as file:
+        limits.require_size(len(file.data), limits.MAX_TABLE_BYTES, "a plan")
+        if not file.is_workbook:
+            if solutions.is_json(file.text):
+                return solutions.parse_json(file, instance)
+            if solutions.is_sol(file.text):
+                return solutions.parse_sol(file.text, decimal)
+            if keywords.recognises(file.text):
+                return parse_tour(file, instance)
+        return route_sheets.parse_route_sheet(file, instance, decimal)
+
+
+def write_plan(path: PathLike, instance: Instance, result: Result) -> None:
+    """Write the result in the format of the path's ending. Only .json can do without a plan."""
+    suffix, name = Path(path).suffix.lower(), printable(os.fspath(path))
+    if suffix not in PLAN_SUFFIXES:
+        raise InputError(f"cannot write {name}: end it in one of {', '.join(PLAN_SUFFIXES)}")
+    plan = result.plan
+    if suffix == ".json":
+        data = (json.dumps(result.to_dict(), indent=2) + "\n").encode()
+    elif plan is None:
+        raise InputError(f"cannot write {name}: there is no plan, which only .json can record")
+    elif suffix == ".sol":
+        data = solutions.sol_text(plan, instance.cost(plan)).encode()
+    elif suffix == ".csv":
+        data = csv_bytes(route_sheets.stop_rows(instance, plan))
+    else:
+        stops = route_sheets.stop_rows(instance, plan)
+        data = workbook_bytes({"Stops": stops, "Routes": route_sheets.summary_rows(instance, plan)})
+    write_atomically(path, data)

@@ -1,0 +1,1 @@
+"""The public benchmark suites and their reference costs."""

@@ -1,0 +1,1 @@
+"""Tables of stops, from delimited text or a workbook."""

@@ -1,0 +1,1 @@
+"""The text formats of benchmark instances: TSPLIB's descendants, and plain rows of numbers."""

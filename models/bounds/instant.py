@@ -1,0 +1,92 @@
+"""Bounds that come at once: nearest neighbours, the radial bound and an assignment."""
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+from scipy.spatial import KDTree
+
+from vrpb.core.arrays import Floats, Ints
+from vrpb.core.implications import route_range
+from vrpb.core.instance import Instance
+from vrpb.core.runtime.run import Run
+from vrpb.models.network import Network
+
+ASSIGNMENT_NODES = 1_300
+SAFETY = 1 - 1e-10  # far more than the rounding errors of the sums here
+
+
+def offer_simple_bounds(instance: Instance, run: Run) -> None:
+    """The bounds that need no matrix beyond the instance's own."""
+    vehicles = route_range(instance)[0] * instance.vehicle_cost
+    for source, bound in (("radial", radial_bound), ("nearest neighbours", neighbour_bound)):
+        value = bound(instance)
+        if np.isfinite(value):
+            run.offer_bound(SAFETY * value + vehicles, source)
+
+
+def radial_bound(instance: Instance) -> float:
+    """Routes that reach the customers beyond some radius each cross that radius twice."""
+    lengths, slack = round_trips(instance)
+    routes = further_routes(instance, lengths)
+    return float(routes[routes > 0] @ lengths[routes > 0]) - slack
+
+
+def further_routes(instance: Instance, radii: Floats) -> Ints:
+    """By node: how many more routes the loads need once it is added, from the outside in."""
+    demands, capacity, _ = instance.loads
+    order = 1 + np.argsort(-radii[1:])
+    beyond = [np.cumsum(demands[order] * (instance.is_pickup[order] == k)) for k in (False, True)]
+    further = np.zeros(len(radii), np.int64)
+    further[order] = np.diff(np.maximum(1, -(-np.maximum(*beyond) // max(capacity, 1))), prepend=0)
+    return further
+
+
+def round_trips(instance: Instance) -> tuple[Floats, float]:
+    """The least length of a route through each node, and how much a whole plan may save on it."""
+    if instance.matrix is not None:
+        return _shortest_paths(instance.matrix) + _shortest_paths(instance.matrix.T), 0.0
+    nodes = np.arange(instance.customers + 1)
+    if instance.distance != "round":
+        return 2 * instance.distances(0, nodes), 0.0
+    # Rounding breaks the triangle inequality, by at most a half on each arc driven.
+    straight = instance.with_rules(distance="exact").distances(0, nodes)
+    return 2 * straight, (instance.customers + route_range(instance)[1]) / 2
+
+
+def _shortest_paths(matrix: Floats) -> Floats:
+    """Dijkstra's algorithm from node 0. SciPy's would copy the matrix and drop its zeros."""
+    lengths: Floats = matrix[0].copy()
+    waiting = np.ones(len(matrix), np.bool_)
+    for _ in range(len(matrix)):
+        nearest = np.flatnonzero(waiting)[lengths[waiting].argmin()]
+        waiting[nearest] = False
+        np.minimum(lengths, lengths[nearest] + matrix[nearest], out=lengths)
+    return lengths
+
+
+def neighbour_bound(instance: Instance) -> float:
+    """Every customer, and the depot once for each route, is entered from some other node."""
+    nodes = np.arange(instance.customers + 1)
+    if instance.matrix is not None:
+        cheapest = instance.matrix.min(axis=0, where=nodes[:, None] != nodes, initial=np.inf)
+    elif instance.distance == "haversine":
+        return 0.0  # a tree over degrees would not find the nearest on the sphere
+    else:
+        assert instance.coordinates is not None
+        nearest = np.asarray(KDTree(instance.coordinates).query(instance.coordinates, k=2)[1])
+        cheapest = instance.distances(nearest[:, 1], nodes)
+    return float(cheapest[1:].sum() + route_range(instance)[0] * cheapest[0])
+
+
+def assignment_bound(network: Network) -> float:
+    """The cheapest choice of one successor for each customer and each start from the depot."""
+    fewest, most = network.fleet
+    customers = network.instance.customers
+    if customers + fewest > ASSIGNMENT_NODES:
+        return 0.0
+    nodes = np.concatenate([np.zeros(fewest, np.int64), np.arange(1, customers + 1)])
+    costs = network.costs.copy()
+    if most > fewest:  # further routes appear as a pass through the depot between two customers
+        costs[1:, 1:] = np.minimum(costs[1:, 1:], costs[1:, :1] + costs[:1, 1:])
+    # A dear arc in place of a missing one keeps the assignment solvable, and is a relaxation.
+    table = np.minimum(costs[np.ix_(nodes, nodes)], network.ceiling)
+    return SAFETY * float(table[linear_sum_assignment(table)].sum())

@@ -1,0 +1,54 @@
+"""Closes a node whose paths are all listed, by a MIP over them."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from vrpb.core.arrays import Floats
+from vrpb.models.branch_price.context import Context
+from vrpb.models.branch_price.master import rows, walks
+from vrpb.models.branch_price.master.node import Node
+from vrpb.models.highs import (
+    INFEASIBLE,
+    add_columns,
+    add_rows,
+    cost_scale,
+    proving_highs,
+    run_mip,
+)
+
+
+def finish_by_mip(context: Context, node: Node, on_bound: Callable[[float], None]) -> None:
+    """Raise the node's bound, as a rule up to the cutoff, and post the plans found."""
+    network, cutoff = context.network, context.cutoff
+    closed = np.where(node.allowed, 0.0, 1.0)
+    lasts, firsts = np.nonzero(network.links(closed) == 0)
+    columns = walks.stacked(
+        walks.of_links(network, lasts, firsts),
+        *(
+            walks.of_paths(side, pool)
+            for side, pool in zip(network.sides, node.pools, strict=True)
+            if pool is not None
+        ),
+    )
+    columns = columns[walks.totals(columns, closed) == 0]
+    if not len(columns):
+        on_bound(cutoff)
+        return
+    scale = cost_scale(max(node.bound, network.near))
+    highs = proving_highs(heuristics=False)
+    highs.setOptionValue("mip_max_nodes", context.parameters.mip_nodes)
+    highs.setOptionValue("mip_pscost_minreliable", 2)
+    add_rows(highs, *rows.limits(network, node.fleet, node.rows))
+    costs = walks.totals(columns, network.costs) * scale
+    add_columns(highs, costs, rows.matrix(network, node.rows, columns), binary=True)
+
+    def on_solution(values: Floats) -> None:
+        context.offer_flow(walks.arc_flow(columns, np.rint(values), len(network.costs)))
+
+    def on_scaled_bound(bound: float) -> None:
+        on_bound(min(cutoff, bound / scale))
+
+    # HiGHS ignores its option objective_bound in a MIP, so it is stopped from outside.
+    if run_mip(highs, context.run, on_solution, on_scaled_bound, cutoff * scale) in INFEASIBLE:
+        on_bound(cutoff)

@@ -1,0 +1,180 @@
+"""The restricted master LP of one node, in HiGHS.
+
+Column 0 is artificial: it meets every row at once, at a price above that of any plan of interest,
+so the LP is always feasible. Nothing that HiGHS says of it is trusted: its duals are only prices
+to try.
+"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+import highspy
+import numpy as np
+from highspy import HighsModelStatus
+from scipy import sparse
+
+from vrpb.core.arrays import Bools, Floats
+from vrpb.core.runtime.run import Run
+from vrpb.models.branch_price.master import rows, walks
+from vrpb.models.branch_price.master.node import Node
+from vrpb.models.branch_price.master.rows import Row
+from vrpb.models.branch_price.master.walks import Walks
+from vrpb.models.highs import (
+    add_columns,
+    add_rows,
+    cost_scale,
+    interrupt_when_finished,
+    quiet_highs,
+    run_lp,
+)
+from vrpb.models.network import Network
+from vrpb.models.stopping import MasterError, stop_if_finished
+
+DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4  # values of HiGHS's simplex_strategy
+DEVEX = 1  # dual steepest edge would compute its weights anew after every change
+NO_LIMIT = 2**31 - 1
+LONG_SOLVES = 250  # customers from which one solve can outlast a user's patience
+NOISE = 1e-6  # in the LP's own scale
+
+
+class Master:
+    """Keeps `node.walks`, `node.rows` and `node.centre` in step with the LP."""
+
+    def __init__(self, network: Network, node: Node, run: Run, cutoff: float) -> None:
+        self._network, self._node, self._run = network, node, run
+        self._scale = cost_scale(min(cutoff, max(node.bound, network.near) * 4))
+        self.tolerance = NOISE / self._scale
+        self._highs = highs = quiet_highs()
+        highs.setOptionValue("presolve", "off")
+        highs.setOptionValue("simplex_dual_edge_weight_strategy", DEVEX)
+        highs.setOptionValue("simplex_scale_strategy", 0)
+        if network.instance.customers > LONG_SOLVES:
+            interrupt_when_finished(highs, run)
+        lower, upper = rows.limits(network, node.fleet, node.rows)
+        add_rows(highs, lower, upper)
+        self._artificial_cost = 2 * min(cutoff, max(node.bound, network.near) * 4) + network.near
+        column = sparse.csc_array(np.maximum(lower, 0.0)[:, None])
+        add_columns(highs, np.array([self._artificial_cost * self._scale]), column)
+        self._known: set[bytes] = set()
+        self.objective, self.artificial = self._artificial_cost, 1.0
+        self.values, self.prices = np.zeros(0), np.zeros(len(lower))
+        inherited, node.walks = node.walks, walks.NO_WALKS
+        self.add_walks(inherited)
+        self._strategy = DUAL_SIMPLEX
+
+    def solve(self) -> None:
+        """Sets `objective`, `values` (by walk), `prices` (by row) and `artificial`."""
+        for _ in range(2):
+            self._highs.setOptionValue("simplex_strategy", self._strategy)
+            if run_lp(self._highs, self._run) == HighsModelStatus.kOptimal:
+                break
+            stop_if_finished(self._run)
+            self._highs.clearSolver()
+            self._strategy = DUAL_SIMPLEX
+        else:
+            raise MasterError
+        self._strategy = PRIMAL_SIMPLEX
+        solution = self._highs.getSolution()
+        values = np.array(solution.col_value)
+        self.objective = self._highs.getObjectiveValue() / self._scale
+        self.values = values[1:]
+        self.artificial = float(values[0])
+        self.prices = np.array(solution.row_dual) / self._scale
+        self._solution = solution
+
+    def flow(self) -> Floats:
+        return walks.arc_flow(self._node.walks, self.values, len(self._network.costs))
+
+    def add_walks(self, candidates: Walks) -> int:
+        """Add the allowed walks that are new; returns how many of them can improve the LP."""
+        node = self._node
+        tails, heads = candidates[:, :-1], candidates[:, 1:]
+        usable = (node.allowed[tails, heads] | (heads == walks.FILLER)).all(axis=1)
+        fresh = {key: at for at, key in enumerate(_keys(candidates)) if usable[at]}
+        new = candidates[[at for key, at in fresh.items() if key not in self._known]]
+        if not len(new):
+            return 0
+        self._known.update(fresh)
+        matrix = rows.matrix(self._network, node.rows, new)
+        costs = walks.totals(new, self._network.costs)
+        add_columns(self._highs, costs * self._scale, matrix)
+        node.walks = walks.stacked(node.walks, new)
+        self.values = np.concatenate([self.values, np.zeros(len(new))])
+        return int((costs - matrix.T @ self.prices < -self.tolerance).sum())
+
+    def drop_walks(self, dropped: Bools) -> None:
+        if not dropped.any():
+            return
+        if (self.values[dropped] > 0).any():
+            self._strategy = DUAL_SIMPLEX
+        columns = (1 + np.flatnonzero(dropped)).astype(np.int32)
+        self._highs.deleteCols(len(columns), columns)
+        self._known.difference_update(_keys(self._node.walks[dropped]))
+        self._node.walks = walks.packed(self._node.walks[~dropped], walks.FILLER)
+        self.values = self.values[~dropped]
+
+    def thin_out(self, kept: int) -> None:
+        """Straight after `solve`, drop the dearest unused walks until about `kept` are left."""
+        reduced = np.array(self._solution.col_dual)[1:]
+        if len(reduced) > kept:
+            self.drop_walks(reduced > max(NOISE, np.partition(reduced, kept)[kept]))
+
+    def add_rows(self, new: Sequence[Row]) -> None:
+        node = self._node
+        self._append_rows(new)
+        node.rows = [*node.rows, *new]
+        self.prices = np.concatenate([self.prices, np.zeros(len(new))])
+        if node.centre is not None:
+            node.centre = np.concatenate([node.centre, np.zeros(len(new))])
+        self._strategy = DUAL_SIMPLEX
+
+    def drop_rows(self, dropped: Sequence[bool]) -> None:
+        node = self._node
+        places = rows.fixed_rows(self._network) + np.flatnonzero(dropped)
+        self._highs.deleteRows(len(places), places.astype(np.int32))
+        node.rows = [row for row, gone in zip(node.rows, dropped, strict=True) if not gone]
+        self.prices = np.delete(self.prices, places)
+        if node.centre is not None:
+            node.centre = np.delete(node.centre, places)
+
+    def slack_rows(self) -> list[bool]:
+        """Straight after `solve`: which of `node.rows` do not bind."""
+        fixed = rows.fixed_rows(self._network)
+        basic = highspy.HighsBasisStatus.kBasic
+        return [status == basic for status in self._highs.getBasis().row_status[fixed:]]
+
+    def raise_artificial_cost(self) -> None:
+        self._artificial_cost *= 10
+        self._highs.changeColCost(0, self._artificial_cost * self._scale)
+
+    @contextmanager
+    def trial(self, pivots: int) -> Iterator[None]:
+        """A stretch in which `objective_with` may be used; the basis is put back after it."""
+        self._basis = self._highs.getBasis()
+        self._highs.setOptionValue("simplex_strategy", DUAL_SIMPLEX)
+        self._highs.setOptionValue("simplex_iteration_limit", pivots)
+        try:
+            yield
+        finally:
+            self._highs.setOptionValue("simplex_iteration_limit", NO_LIMIT)
+
+    def objective_with(self, row: Row) -> float:
+        """An estimate of the LP's value under one more row, with no new columns."""
+        stop_if_finished(self._run)
+        self._append_rows([row])
+        run_lp(self._highs, self._run)
+        objective = self._highs.getObjectiveValue() / self._scale
+        self._highs.deleteRows(1, np.array([self._highs.getNumRow() - 1], np.int32))
+        self._highs.setBasis(self._basis)
+        return objective
+
+    def _append_rows(self, new: Sequence[Row]) -> None:
+        lower, upper = np.array([[row.lower, row.upper] for row in new]).T.copy()
+        table = rows.coefficients(self._network.instance.is_pickup, new, self._node.walks)
+        matrix = sparse.csr_array(np.column_stack([np.maximum(lower, 0.0), table]))
+        add_rows(self._highs, lower, upper, matrix)
+
+
+def _keys(some: Walks) -> list[bytes]:
+    lengths = (some != walks.FILLER).sum(axis=1).tolist()
+    return [walk[:length].tobytes() for walk, length in zip(some, lengths, strict=True)]

@@ -1,0 +1,125 @@
+"""What the labelling kernels work on, and the steps that they share."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
+from numpy.typing import NDArray
+
+from vrpb.core.arrays import Floats, Ints
+from vrpb.core.runtime.compiled import inlined
+
+WORD_BITS = 63  # the sign bit stays clear
+CUT_WORDS = 3
+MAX_SUBSET_ROWS = CUT_WORDS * WORD_BITS  # of each kind
+
+Records = NDArray[Any]
+LABEL = np.dtype(
+    [
+        ("cost", np.float64),  # reduced
+        ("load", np.int64),
+        ("memory", np.int64),  # a bit for each ng-neighbour of its node that it may not visit
+        ("odd", np.int64, CUT_WORDS),  # a bit for each subset row that the next member pays for
+        ("parent", np.int32),
+        ("parent_node", np.int16),
+        ("light", np.int16),  # visits to light customers, which the load would not limit
+    ],
+    align=True,
+)
+
+
+class Graph(NamedTuple):
+    """One side in one direction. Paths start at node 0 and end by going on to it."""
+
+    costs: Floats  # reduced, without the subset rows
+    first: Ints  # the arcs into j come from tails[first[j] : first[j + 1]]
+    tails: Ints
+    demand: Ints
+    least_demand: int
+    capacity: int
+    width: int  # of a bucket of loads
+    is_light: Ints
+    light_limit: int
+    neighbours: Ints  # [node, bit]; the node itself is bit 0, and 0 fills the row
+    bit_of: NDArray[np.int8]  # [node, neighbour]; -1 for a node that is no neighbour
+    members: Ints  # [node, word]: the subset rows that the node is in
+    remembered: Ints  # [tail, head, word]: the subset rows whose state survives the arc
+    penalties: Floats  # by subset row
+
+
+class Labels(NamedTuple):
+    """The paths that no other dominates, by last node."""
+
+    at: Records  # [node, index], in order of creation
+    stored: Ints  # how many, by node
+    ranking: NDArray[np.int32]  # [node, rank]: indices, dearest first
+    cheapest: Ints  # [node, bucket]: the last rank with a load in or below the bucket, or -1
+
+
+@inlined
+def penalty(graph: Graph, word: int, rows: int) -> float:
+    total = 0.0
+    while rows:
+        total += graph.penalties[word * WORD_BITS + trailing_zeros(rows)]
+        rows &= rows - 1
+    return total
+
+
+@inlined
+def carried_memory(graph: Graph, memory: int, tail: int, head: int) -> int:
+    """The memory at `tail` in the bits of `head`. Bit 0 is set if it forbids going there."""
+    carried = 0
+    while memory:
+        bit = graph.bit_of[head, graph.neighbours[tail, trailing_zeros(memory)]]
+        if bit >= 0:
+            carried |= 1 << bit
+        memory &= memory - 1
+    return carried
+
+
+@inlined
+def extend(graph: Graph, label: Any, tail: int, head: int, into: Any) -> None:
+    """Write the label's cost, load and subset-row state after the arc; `into` may be `label`."""
+    cost = label.cost + graph.costs[tail, head]
+    for word in range(CUT_WORDS):
+        odd = label.odd[word] & graph.remembered[tail, head, word]
+        cost += penalty(graph, word, odd & graph.members[head, word])
+        into.odd[word] = odd ^ graph.members[head, word]
+    into.cost = cost
+    into.load = label.load + graph.demand[head]
+
+
+@inlined
+def best_completion(
+    graph: Graph,
+    label: Any,
+    memory: int,
+    tail: int,
+    head: int,
+    backward: Labels,
+    limit: float,
+    any_will_do: bool,
+) -> tuple[float, int, int]:
+    """Join a label, over the arc, to a backward label: its total below `limit`, index, and work.
+
+    `memory` is what the label may not visit, in the bits of `head`. The index is -1 for none.
+    """
+    room, start = graph.capacity - label.load, label.cost + graph.costs[tail, head]
+    best, index = math.inf, -1
+    top = rank = backward.cheapest[head, room // graph.width]
+    while rank >= 0:
+        other = backward.at[head, backward.ranking[head, rank]]
+        cost = start + other.cost
+        if cost >= limit:
+            break
+        if other.load <= room and not other.memory & memory:
+            for word in range(CUT_WORDS):
+                both = label.odd[word] & other.odd[word] & graph.remembered[tail, head, word]
+                cost += penalty(graph, word, both)
+            if cost < limit:
+                best, limit, index = cost, cost, backward.ranking[head, rank]
+                if any_will_do:
+                    break
+        rank -= 1
+    return best, index, 1 + top - rank

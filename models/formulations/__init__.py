@@ -1,0 +1,1 @@
+"""The mathematical models, in Pyomo."""

@@ -1,0 +1,1 @@
+"""Solving the formulations with a MIP solver."""

@@ -1,0 +1,103 @@
+"""What the solvers add to the plain models. None of it cuts off all copies of a valid plan."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+from pyomo.core import Binary, Constraint, ConstraintList, Var
+
+from vrpb.core.arrays import Ints
+from vrpb.core.instance import Instance
+from vrpb.core.plan import Plan
+from vrpb.models.bounds.arc_relaxation import Cut, cut_row
+from vrpb.models.bounds.linear_programme import Row
+from vrpb.models.bounds.load_levels import finest_levels
+from vrpb.models.formulations.flow import add_load_flow
+from vrpb.models.formulations.model_data import Arc, Model, ModelData, Relation, Term, grouped
+from vrpb.models.formulations.three_index import all_legs, build_three_index
+
+LEVEL_VARIABLES = 2_500  # at most
+
+
+def strong_three_index(data: ModelData, vehicles: int) -> Model:
+    """The model with less symmetry, and with a binary for each arc that says whether it is driven.
+
+    Branching on an arc for all vehicles at once moves the bound; on one vehicle's, it does not.
+    Loads that flow on those arcs keep the bound up where the capacity cuts of the root run out.
+    """
+    rank = _ranks(data.instance)
+    legs = [(i, j, k) for i, j, k in all_legs(data, vehicles) if k <= min(rank[i], rank[j])]
+    model = build_three_index(data, legs, vehicles)
+    along = grouped(((i, j), x) for (i, j, _), x in model.x.items())
+    model.driven = Var(model.arcs, domain=Binary)
+
+    def some_vehicle(model: Model, i: int, j: int) -> Relation:
+        return data.total(model, along[i, j]) == model.driven[i, j]
+
+    model.some_vehicle = Constraint(model.arcs, rule=some_vehicle)
+    add_load_flow(model, data, model.driven)
+    return model
+
+
+def routes_by_vehicle(instance: Instance, plan: Plan) -> list[tuple[int, ...]]:
+    """The routes in the order that `strong_three_index` admits.
+
+    Sorted by their best-ranked customer, route k holds no customer of a rank below k.
+    """
+    rank = _ranks(instance)
+    return sorted(plan.routes, key=lambda route: min(rank[stop] for stop in route))
+
+
+def add_cuts(
+    model: Model, data: ModelData, cuts: Iterable[Cut], excluded: Iterable[list[Arc]]
+) -> None:
+    """Capacity cuts, and for each excluded solution a row that forbids driving all of its arcs."""
+    driven = _arc_variables(model)
+    tails, heads = _ends(driven)
+    rows = [cut_row(cut, tails, heads) for cut in cuts]
+    place = {arc: number for number, arc in enumerate(driven)}
+    for solution in excluded:
+        numbers = np.array([place[arc] for arc in solution if arc in place], dtype=np.int64)
+        rows.append(Row(numbers, -math.inf, len(solution) - 1))
+    model.cuts = ConstraintList()
+    _add_rows(model.cuts, data, list(driven.values()), rows)
+
+
+def add_load_levels(model: Model, data: ModelData, start: Plan | None) -> None:
+    """The rows of `LoadLevels`, where they are few and exact: rounded ones only slow a MIP down."""
+    instance, driven = data.instance, _arc_variables(model)
+    tails, heads = _ends(driven)
+    levels = finest_levels(instance, tails, heads, np.ones(len(tails), np.bool_), LEVEL_VARIABLES)
+    if levels is None or levels.levels < instance.loads.capacity:
+        return
+    model.carries = Var(range(levels.count), bounds=(0, 1))
+    if start is not None:
+        model.carries.set_values(dict(enumerate(map(int, levels.used_by(start)))))
+    model.load_levels = ConstraintList()
+    variables = [*driven.values(), *([level] for level in model.carries.values())]
+    _add_rows(model.load_levels, data, variables, levels.balance_rows() + levels.onward_rows())
+
+
+def _arc_variables(model: Model) -> dict[Arc, list[Term]]:
+    """The variables that sum to 1 where an arc is driven."""
+    return grouped((index[:2], x) for index, x in getattr(model, "driven", model.x).items())
+
+
+def _ends(arcs: Iterable[Arc]) -> tuple[Ints, Ints]:
+    tails, heads = np.array(list(arcs), dtype=np.int64).reshape(-1, 2).T
+    return tails, heads
+
+
+def _add_rows(
+    constraints: ConstraintList, data: ModelData, variables: list[list[Term]], rows: list[Row]
+) -> None:
+    for row in rows:
+        terms = [x for number in row.plus for x in variables[number]]
+        terms += [-1 * x for number in row.minus for x in variables[number]]
+        constraints.add((row.lower, data.total(constraints.model(), terms), row.upper))
+
+
+def _ranks(instance: Instance) -> list[int]:
+    """Each node's place from 1, heaviest customer first and the depot last."""
+    order = np.argsort(-instance.loads.demands[1:], kind="stable")
+    return [instance.customers + 1, *(np.argsort(order) + 1).tolist()]

@@ -1,0 +1,1 @@
+"""The public functions that solve, compare and write."""

@@ -1,0 +1,63 @@
+"""`bound`: how far any plan can be from the optimum."""
+
+from dataclasses import replace
+
+from vrpb.core import gap as gaps
+from vrpb.core.instance import Instance
+from vrpb.core.plan import Plan
+from vrpb.core.result import Result
+from vrpb.core.runtime.progress import Progress
+from vrpb.engine import certification
+from vrpb.engine.runner import solve_with
+from vrpb.engine.settings import Settings
+from vrpb.engine.supervision import ProgressCallback
+
+
+def bound(
+    instance: Instance,
+    plan: Plan | Result | None = None,
+    *,
+    time_limit: float | None = None,
+    seed: int = 1,
+    workers: int | None = None,
+    progress: ProgressCallback | None = None,
+) -> Result:
+    """The best lower bound that the hybrid reaches in time.
+
+    With a plan, the result's routes, cost, gap and status are those of that plan, even where the
+    search finds a better one. Raises InputError if the plan is invalid.
+    """
+    certification.require_instance(instance)
+    given = None if plan is None else certification.plan_in(plan)
+    settings = Settings(time_limit=time_limit, seed=seed, workers=workers, initial=given)
+    if given is not None:
+        certification.require_valid(instance, given)
+    return bound_with(instance, settings, progress)
+
+
+def bound_with(
+    instance: Instance,
+    settings: Settings,
+    progress: ProgressCallback | None = None,
+    overhead: float = 0.0,
+) -> Result:
+    """`bound`, where `settings.initial` is None or a plan known to be valid."""
+    found = solve_with(instance, settings, progress, overhead)
+    if settings.initial is None:
+        return found
+    if found.status == "infeasible":
+        raise certification.infeasible_beside_plan(found.method, found.message)
+    cost = instance.cost(settings.initial)
+    status, lower_bound = certification.judge(cost, found.lower_bound, found.bound_source)
+    message = None
+    if found.cost is not None and gaps.exceeds(cost, found.cost):
+        message = f"A better plan exists: the search found one of cost {found.cost:.10g}."
+    return replace(
+        found,
+        status=status,
+        plan=Plan(settings.initial.routes),
+        cost=cost,
+        lower_bound=lower_bound,
+        message=message,
+        history=tuple(Progress(event.seconds, cost, event.lower_bound) for event in found.history),
+    )

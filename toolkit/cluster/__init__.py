@@ -1,0 +1,1 @@
+"""Work on a Dask cluster. Instances and results travel as messages, never as files."""

@@ -1,0 +1,1 @@
+"""One solve on this machine: its method, its supervision and its certification."""

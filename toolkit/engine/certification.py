@@ -1,0 +1,100 @@
+"""What a run may claim: nothing leaves the toolkit unchecked or at odds with itself."""
+
+import math
+import threading
+from typing import NamedTuple
+
+from vrpb.core import gap
+from vrpb.core.errors import ContradictionError, InputError
+from vrpb.core.instance import Instance
+from vrpb.core.plan import Plan
+from vrpb.core.result import Result
+from vrpb.core.runtime.progress import Progress
+from vrpb.core.runtime.run import Run
+from vrpb.validation.certificate import check
+
+_loading = threading.Lock()  # two threads that import Pyomo at once can see it half made
+
+
+class Outcome(NamedTuple):
+    status: str
+    plan: Plan | None
+    cost: float | None
+    lower_bound: float | None
+    bound_source: str | None
+    infeasible: str | None
+    history: tuple[Progress, ...]
+
+
+def certify(instance: Instance, run: Run, method: str) -> Outcome:
+    """What the run has reached, once its plan has passed both checks."""
+    # Read once: a solver that was left behind may still post.
+    history, plan, infeasible = tuple(run.history), run.plan, run.infeasible
+    bound, source = (run.bound, run.bound_source) if math.isfinite(run.bound) else (None, None)
+    if plan is None:
+        if infeasible is not None:
+            return Outcome("infeasible", None, None, None, None, infeasible, ())
+        return Outcome("unknown", None, None, bound, source, None, history)
+    cost = checked_cost(instance, plan, method)
+    if infeasible is not None:
+        raise infeasible_beside_plan(method, infeasible)
+    status, bound = judge(cost, bound, source)
+    return Outcome(status, plan, cost, bound, source, None, history)
+
+
+def checked_cost(instance: Instance, plan: Plan, method: str) -> float:
+    """The cost of a plan that one of our methods holds to be valid."""
+    with _loading:
+        certificate = check(instance, plan)
+    if not certificate.valid:
+        raise ContradictionError(
+            f"{method} gave a plan that fails the check: {certificate.violations[0].message}"
+        )
+    return instance.cost(plan)
+
+
+def judge(cost: float, bound: float | None, source: str | None) -> tuple[str, float | None]:
+    """The status of a valid plan, and the bound without any floating-point noise above the cost."""
+    if bound is None:
+        return "feasible", None
+    if gap.exceeds(bound, cost):
+        raise ContradictionError(
+            f"the lower bound {bound!r} ({source}) lies above a valid plan of cost {cost!r}"
+        )
+    return "optimal" if gap.proves(bound, cost) else "feasible", min(bound, cost)
+
+
+def infeasible_beside_plan(method: str, reason: str | None) -> ContradictionError:
+    return ContradictionError(
+        f"{method} declared the instance infeasible, and yet it has a valid plan: {reason}"
+    )
+
+
+def load_checker() -> None:
+    """Import all that a check needs, by checking the smallest plan there is."""
+    with _loading:
+        check(Instance.from_matrix([[0, 1], [1, 0]], [0, 1], [0, 0], capacity=1), Plan([[1]]))
+
+
+def plan_in(given: Plan | Result) -> Plan:
+    plan = given.plan if isinstance(given, Result) else given
+    if not isinstance(plan, Plan):
+        raise InputError(
+            "expected a Plan, or a Result that has one: use vrpb.read_plan(path, instance) "
+            "or vrpb.Plan(routes)"
+        )
+    return plan
+
+
+def require_instance(given: object) -> None:
+    if not isinstance(given, Instance):
+        raise InputError(f"expected an Instance, not {type(given).__name__}: use vrpb.read(path)")
+
+
+def require_valid(instance: Instance, plan: Plan) -> None:
+    violations = check(instance, plan).violations
+    if violations:
+        raise InputError(
+            f"the plan is invalid: {violations[0].message.rstrip('.')}. "
+            "vrpb.check lists every violation, and vrpb.solve(initial=plan) repairs it"
+        )

@@ -1,0 +1,176 @@
+"""From an instance and settings to a certified result."""
+
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache, partial
+from pkgutil import resolve_name
+from typing import Any
+
+from vrpb.core.errors import VrpbError
+from vrpb.core.instance import Instance
+from vrpb.core.plan import Plan
+from vrpb.core.result import Result, describe
+from vrpb.core.runtime.progress import Progress
+from vrpb.core.runtime.run import Run
+from vrpb.engine import certification
+from vrpb.engine.methods import METHODS
+from vrpb.engine.remedies import add_remedy
+from vrpb.engine.settings import Settings
+from vrpb.engine.supervision import ProgressCallback, Supervisor
+from vrpb.instances.generator.random_instances import generate
+from vrpb.validation.diagnosis import diagnose
+from vrpb.validation.route_check import route_violations
+from vrpb.version import __version__
+
+# A limit is kept to within 1 s + 5%. So much of that may go to imports, checking and writing.
+FREE_OVERHEAD = 0.3
+FREE_SHARE = 0.02
+CHECK_SECONDS_PER_CUSTOMER = 7e-5
+LEAST_SHARE = 0.2  # of the limit, which the solver gets whatever the overhead
+WARM_UP_CUSTOMERS = 8
+WARM_UP_ITERATIONS = 10
+WARM_UP_SECONDS = 30.0  # only a cap: the iterations, or a proof, end it
+
+Step = Callable[[], None]
+Loader = Callable[[Instance, Run, Settings], list[Step]]
+
+
+def require_solvable(instance: Instance, settings: Settings) -> None:
+    """Raise InputError for a model too large to build, or a solver that is not installed."""
+    if METHODS[settings.method].kind == "model":
+        from vrpb.models.mip.driver import require_buildable
+
+        require_buildable(instance, settings.method, settings.solver)
+
+
+def load_steps(instance: Instance, run: Run, settings: Settings) -> list[Step]:
+    """Import the method's solver, and bind it to the run."""
+    method = METHODS[settings.method]
+    solver = partial(resolve_name(method.solver), instance, run)
+    start: dict[str, Any] = {"seed": settings.seed, "initial": settings.initial}
+    if method.kind == "search":
+        cores = {"workers": settings.cores} if "workers" in method.options else {}
+        return [partial(solver, iterations=settings.iterations, **start, **cores)]
+    steps: list[Step] = []
+    if settings.strengthen:
+        from vrpb.engine.hybrid import warm_start
+
+        steps.append(partial(warm_start, instance, run, **start))
+    if method.kind == "model":
+        steps.append(certification.load_checker)  # imports Pyomo safely while another thread may
+        solver = partial(solver, solver=settings.solver, strengthen=settings.strengthen)
+    return [*steps, solver]
+
+
+def solve_with(
+    instance: Instance,
+    settings: Settings,
+    progress: ProgressCallback | None = None,
+    overhead: float = 0.0,
+    load: Loader = load_steps,
+) -> Result:
+    """`solve`, for a caller that spends `overhead` seconds of the limit before and after it."""
+    certification.require_instance(instance)
+    overhead += CHECK_SECONDS_PER_CUSTOMER * instance.customers
+    limit = settings.seconds
+    reserved = min(max(0.0, overhead - FREE_OVERHEAD - FREE_SHARE * limit), limit)
+    supervisor = Supervisor(
+        instance,
+        max(limit - reserved, LEAST_SHARE * limit),
+        overtime=CHECK_SECONDS_PER_CUSTOMER * instance.customers,
+        gap=settings.gap or 0.0,
+    )
+    run = supervisor.run
+    supervisor.supervise(partial(_prepare, instance, run, settings, load), _Watcher(progress))
+    try:
+        result = _result(instance, run, settings, supervisor.interrupted)
+        if progress is not None:
+            progress(result.history[-1])
+    except KeyboardInterrupt:  # the plan is worth the rest of its check
+        result = _result(instance, run, settings, interrupted=True)
+    return result
+
+
+def _prepare(instance: Instance, run: Run, settings: Settings, load: Loader) -> Step:
+    reason = diagnose(instance)
+    if reason is not None:
+        return partial(run.declare_infeasible, reason)
+    require_solvable(instance, settings)
+    steps, start = load(instance, run, settings), settings.initial
+
+    def solve() -> None:
+        # A valid start is the plan to beat, whatever the method makes of it.
+        if start is not None and not any(route_violations(instance, start)):
+            run.offer_plan(Plan(start.routes))
+        for step in steps:
+            step()
+        if run.infeasible is not None and run.plan is None:
+            add_remedy(instance, run, settings.seed)
+
+    return solve
+
+
+class _Watcher:
+    """Passes progress on, and has Pyomo imported while the kernels run, not after them."""
+
+    def __init__(self, progress: ProgressCallback | None) -> None:
+        self._progress = progress
+        self._checker_loading = False
+
+    def __call__(self, progress: Progress) -> object:
+        # Until the first plan the solver needs the interpreter for its own imports.
+        if progress.cost is not None and not self._checker_loading:
+            self._checker_loading = True
+            threading.Thread(target=certification.load_checker, daemon=True).start()
+        return self._progress is not None and self._progress(progress)
+
+
+def _result(instance: Instance, run: Run, settings: Settings, interrupted: bool) -> Result:
+    outcome = certification.certify(instance, run, settings.method)
+    message = outcome.infeasible
+    if outcome.status == "unknown":
+        message = _why_no_plan(settings, interrupted)
+    last = Progress(run.budget.elapsed, outcome.cost, outcome.lower_bound)
+    return Result(
+        method=settings.method,
+        status=outcome.status,
+        plan=outcome.plan,
+        cost=outcome.cost,
+        lower_bound=outcome.lower_bound,
+        seconds=round(last.seconds, 3),
+        seed=settings.seed,
+        instance=describe(instance),
+        bound_source=outcome.bound_source,
+        message=message,
+        interrupted=interrupted,
+        iterations=run.iterations or None,
+        parameters=settings.parameters(),
+        version=__version__,
+        history=(*outcome.history, last),
+    )
+
+
+def _why_no_plan(settings: Settings, interrupted: bool) -> str:
+    if interrupted:
+        return "Interrupted before a plan was found."
+    remedy = "Raise --time-limit" if settings.iterations is None else "Raise --iterations"
+    if settings.method == "paper":
+        remedy = "Use --method hybrid"
+    elif settings.method == "ils":
+        remedy += ", use --method hybrid, which can also prove infeasibility"
+    return (
+        f"No plan was found in time, and infeasibility is not proven. {remedy}, "
+        "or loosen the rules (--vehicles, --fleet free, --allow-pickup-only)."
+    )
+
+
+@cache
+def warm_up(method: str) -> None:
+    """Load the method's code, so that a process's first run has as much time as the others."""
+    iterations = WARM_UP_ITERATIONS if "iterations" in METHODS[method].options else None
+    with suppress(VrpbError):  # the run itself will meet and report whatever is wrong
+        solve_with(
+            generate(WARM_UP_CUSTOMERS),
+            Settings(method, WARM_UP_SECONDS, iterations, workers=1),
+        )
