@@ -2,8 +2,33 @@
 
 import numpy as np
 
-from vrpb.core.arrays import Bools
+from vrpb.core.arrays import Bools, Ints
 from vrpb.core.instance import Instance
+from vrpb.core.problem.rules import MIXED
+
+
+def openers(instance: Instance) -> int:
+    """How many customers can be first on a route."""
+    barred = 0 if instance.may_start_with_pickup else int(instance.is_pickup.sum())
+    return instance.customers - barred
+
+
+def type_ranges(instance: Instance) -> list[tuple[int, int]]:
+    """For each vehicle type, the fewest and the most routes that the fleet rule allows."""
+    most = openers(instance)
+    return [
+        (0, most)
+        if kind.count is None or instance.fleet == "free"
+        else (kind.count * (instance.fleet == "exact"), min(most, kind.count))
+        for kind in instance.vehicle_types
+    ]
+
+
+def largest_capacities(instance: Instance) -> Ints:
+    """By unit, in whole loads: the most that any vehicle of the fleet holds."""
+    usable = [kind.count != 0 or instance.fleet == "free" for kind in instance.vehicle_types]
+    largest: Ints = instance.cargo.capacities[usable].max(axis=0)
+    return largest
 
 
 def route_range(instance: Instance) -> tuple[int, int]:
@@ -12,34 +37,36 @@ def route_range(instance: Instance) -> tuple[int, int]:
     The fewest follows from the total loads and an exact fleet; the most from the fleet and from
     the customers that can open a route.
     """
-    demands, capacity, _ = instance.loads
-    heaviest = max(int(demands[instance.is_pickup].sum()), int(demands[~instance.is_pickup].sum()))
-    fewest = max(1, -(-heaviest // max(capacity, 1)))
-    most = instance.customers
-    if not instance.allow_pickup_only:
-        most -= int(instance.is_pickup.sum())
-    if instance.vehicles is not None and instance.fleet != "free":
-        most = min(most, instance.vehicles)
-        if instance.fleet == "exact":
-            fewest = max(fewest, instance.vehicles)
-    return fewest, most
+    deliveries, pickups, _, _ = instance.cargo
+    due = ~instance.optional
+    heaviest = np.maximum(deliveries[due].sum(axis=0), pickups[due].sum(axis=0))
+    by_load = int((-(-heaviest // np.maximum(largest_capacities(instance), 1))).max())
+    least, most = map(sum, zip(*type_ranges(instance), strict=True))
+    anyone = int(due.sum()) > instance.depot_count
+    return max(int(anyone), by_load, least), min(openers(instance), most)
 
 
 def usable_arcs(instance: Instance) -> Bools:
-    """An (n + 1)² mask of the arcs that can be driven and keep deliveries before pickups."""
-    pickup = instance.is_pickup
+    """A mask, over all nodes, of the arcs that can be driven and keep the order."""
+    pickup, depots = instance.is_pickup, list(instance.depots)
+    customers = slice(1, instance.customers + 1)
     usable = ~np.eye(len(pickup), dtype=np.bool_)
-    usable[1:, 1:] &= ~(pickup[1:, None] & ~pickup[None, 1:])
-    if not instance.allow_pickup_only:
-        usable[0, pickup] = False
+    usable[np.ix_(depots, depots)] = False
+    if instance.order != MIXED:
+        usable[customers, customers] &= ~(pickup[customers, None] & ~pickup[None, customers])
+    if not instance.may_start_with_pickup:
+        usable[depots] &= ~pickup
     if instance.matrix is not None:
         usable &= np.isfinite(instance.matrix)
     return usable
 
 
 def arcs_that_fit(instance: Instance) -> Bools:
-    """The usable arcs, less those between customers of one kind that no vehicle holds together."""
-    demands, capacity, _ = instance.loads
-    alike = instance.is_pickup[:, None] == instance.is_pickup[None, :]
-    arcs: Bools = usable_arcs(instance) & ~(alike & (demands[:, None] + demands > capacity))
+    """The usable arcs, less those between customers that no vehicle holds together."""
+    deliveries, pickups, _, _ = instance.cargo
+    arcs = usable_arcs(instance)
+    for unit, capacity in enumerate(largest_capacities(instance)):
+        out, back = deliveries[:, unit], pickups[:, unit]
+        for at_tail, at_head in ((out, out), (back, back), (back, out)):
+            arcs &= at_tail[:, None] <= capacity - at_head
     return arcs

@@ -2,10 +2,10 @@
 
 import hashlib
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import astuple, dataclass, fields
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, Self, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,36 +14,25 @@ from vrpb.core.arrays import Bools, Floats
 from vrpb.core.errors import InputError
 from vrpb.core.plan import Plan
 from vrpb.core.problem import distances
-from vrpb.core.problem.loads import Loads, whole_loads
+from vrpb.core.problem.amendment import amended
+from vrpb.core.problem.construction import Details, gathered
+from vrpb.core.problem.data import Data
+from vrpb.core.problem.features import TIMED, Feature, in_words
+from vrpb.core.problem.loads import Cargo, Loads, whole_cargo
+from vrpb.core.problem.requirements import require_sound
+from vrpb.core.problem.rules import MIXED, Rules, given
+from vrpb.core.problem.times import ROUNDING, UNITS_IN_AN_HOUR
+from vrpb.core.problem.vehicles import VehicleType
 
-FLEET_RULES = ("at-most", "exact", "free")
-DISTANCE_RULES = ("exact", "round", "haversine")
-MAX_CUSTOMERS = 20_000
-MAX_NUMBER = 1e14  # keeps sums of loads within 64 bits, and whole costs exact
+LONGEST_HORIZON = 1_000  # typical days; a later limit stands for none, and widens no tolerance
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Instance:
-    """One depot, identical vehicles, and customers that each take a delivery or give a pickup.
+class Instance(Data):
+    """Stops, depots, vehicles and rules. With no `features`, it is the classic problem.
 
-    Node 0 is the depot and nodes 1 to n are the customers; every array has a row for each node.
     Build one with `vrpb.read`, `from_coordinates` or `from_matrix`.
     """
-
-    demands: Floats
-    is_pickup: Bools
-    capacity: float
-    vehicles: int | None
-    fleet: str  # one of FLEET_RULES
-    distance: str  # one of DISTANCE_RULES, or "matrix"
-    coordinates: Floats | None  # (x, y), or (latitude, longitude) where `geographic`
-    geographic: bool
-    matrix: Floats | None  # distances as given; inf where an arc cannot be driven
-    vehicle_cost: float
-    allow_pickup_only: bool
-    name: str
-    ids: tuple[str, ...]  # as the input wrote them
-    names: tuple[str, ...]  # "" where a node has none
 
     @classmethod
     def from_coordinates(
@@ -51,35 +40,11 @@ class Instance:
         coordinates: ArrayLike,
         demands: ArrayLike,
         is_pickup: ArrayLike,
-        *,
-        capacity: float,
-        vehicles: int | None = None,
-        fleet: str | None = None,
-        distance: str = "exact",
-        vehicle_cost: float = 0.0,
-        allow_pickup_only: bool = False,
-        name: str = "",
-        ids: Sequence[object] | None = None,
-        names: Sequence[str] | None = None,
+        **details: Unpack[Details],
     ) -> Self:
         """Points are (x, y), or (latitude, longitude) for `haversine`; the depot comes first."""
-        _require_choice("distance", distance, DISTANCE_RULES)
-        return cls._build(
-            demands,
-            is_pickup,
-            ids,
-            names,
-            capacity=capacity,
-            vehicles=vehicles,
-            fleet=fleet or _default_fleet(vehicles),
-            distance=distance,
-            coordinates=_numbers("coordinates", coordinates),
-            geographic=distance == "haversine",
-            matrix=None,
-            vehicle_cost=vehicle_cost,
-            allow_pickup_only=allow_pickup_only,
-            name=name,
-        )
+        stated = given(details, Details)
+        return cls._under(gathered(demands, is_pickup, coordinates, None, stated), stated)
 
     @classmethod
     def from_matrix(
@@ -88,112 +53,116 @@ class Instance:
         demands: ArrayLike,
         is_pickup: ArrayLike,
         *,
-        capacity: float,
-        vehicles: int | None = None,
-        fleet: str | None = None,
         coordinates: ArrayLike | None = None,
-        geographic: bool = False,
-        vehicle_cost: float = 0.0,
-        allow_pickup_only: bool = False,
-        name: str = "",
-        ids: Sequence[object] | None = None,
-        names: Sequence[str] | None = None,
+        **details: Unpack[Details],
     ) -> Self:
         """`matrix[i][j]` is the distance from i to j, or inf; the depot comes first.
 
         The diagonal is ignored. Coordinates serve only to draw the plan.
         """
-        return cls._build(
-            demands,
-            is_pickup,
-            ids,
-            names,
-            capacity=capacity,
-            vehicles=vehicles,
-            fleet=fleet or _default_fleet(vehicles),
-            distance="matrix",
-            coordinates=None if coordinates is None else _numbers("coordinates", coordinates),
-            geographic=geographic,
-            matrix=_numbers("matrix", matrix, zero_diagonal=True),
-            vehicle_cost=vehicle_cost,
-            allow_pickup_only=allow_pickup_only,
-            name=name,
-        )
+        stated = given(details, Details)
+        if "distance" in stated:
+            raise InputError("a matrix and a distance rule both give the distances: give only one")
+        return cls._under(gathered(demands, is_pickup, coordinates, matrix, stated), stated)
+
+    def with_rules(self, **rules: Unpack[Rules]) -> Self:
+        """A copy under other rules; what is not given stays as it is."""
+        data = Data(**{field.name: getattr(self, field.name) for field in fields(Data)})
+        return self._under(data, given(rules, Rules))
 
     @classmethod
-    def _build(
-        cls,
-        demands: ArrayLike,
-        is_pickup: ArrayLike,
-        ids: Sequence[object] | None,
-        names: Sequence[str] | None,
-        **fields: Any,
-    ) -> Self:
-        quantities = _numbers("demands", demands)
-        flags = _numbers("is_pickup", is_pickup)
-        if not np.isin(flags, (0, 1)).all():
-            raise InputError("is_pickup must hold True or False for each node")
-        pickups = flags.astype(np.bool_)
-        pickups.flags.writeable = False
-        return cls(
-            demands=quantities,
-            is_pickup=pickups,
-            ids=tuple(map(str, range(quantities.size) if ids is None else ids)),
-            names=("",) * quantities.size if names is None else tuple(map(str, names)),
-            **fields,
-        )
-
-    def with_rules(
-        self,
-        *,
-        capacity: float | None = None,
-        vehicles: int | None = None,
-        fleet: str | None = None,
-        distance: str | None = None,
-        vehicle_cost: float | None = None,
-        allow_pickup_only: bool | None = None,
-    ) -> Self:
-        """A copy under other rules; what is not given stays as it is."""
-        given: dict[str, Any] = {
-            "capacity": capacity,
-            "vehicles": vehicles,
-            "fleet": fleet,
-            "vehicle_cost": vehicle_cost,
-            "allow_pickup_only": allow_pickup_only,
-        }
-        changes = {key: value for key, value in given.items() if value is not None}
-        if fleet is None and self.vehicles is None:
-            changes["fleet"] = _default_fleet(vehicles)
-        if distance is not None:
-            _require_choice("distance", distance, DISTANCE_RULES)
-            if self.coordinates is None:
-                raise InputError(
-                    f"distance '{distance}' needs coordinates, and this instance has only a "
-                    "matrix: leave out --distance"
-                )
-            geographic = self.geographic or distance == "haversine"
-            changes.update(distance=distance, matrix=None, geographic=geographic)
-        return replace(self, **changes)
+    def _under(cls, data: Data, rules: Mapping[str, Any]) -> Self:
+        return cls(**vars(amended(data, rules)))
 
     def __post_init__(self) -> None:
-        self._check_nodes()
-        self._check_rules()
-        self._check_geometry()
+        require_sound(self)
+        for holder in filter(None, (self, self.times)):
+            for value in vars(holder).values():
+                if isinstance(value, np.ndarray):
+                    value.flags.writeable = False
 
     def __repr__(self) -> str:
+        capacity = max(kind.capacity[0] for kind in self.vehicle_types)
         return (
-            f"Instance(name={self.name!r}, customers={self.customers}, capacity={self.capacity:g}, "
+            f"Instance(name={self.name!r}, customers={self.customers}, capacity={capacity:g}, "
             f"vehicles={self.vehicles}, fleet={self.fleet!r})"
         )
 
-    @property
-    def customers(self) -> int:
-        """How many customers there are."""
-        return len(self.demands) - 1
+    @cached_property
+    def features(self) -> frozenset[Feature]:
+        """What sets the instance apart from the classic problem. Idle rules are left out."""
+        kinds = self.vehicle_types
+        closes = self.times is not None and np.isfinite(self.times.latest).any()
+        has = {
+            Feature.WINDOWS: closes or any(kind.end < math.inf for kind in kinds),
+            Feature.DURATION: any(kind.max_duration < math.inf for kind in kinds),
+            Feature.DISTANCE: any(kind.max_distance < math.inf for kind in kinds),
+            Feature.MIXED: self.order == MIXED and (self.is_pickup.any() or self.pickups.any()),
+            Feature.TYPES: len(kinds) > 1 or kinds[0].distance_cost != 1,
+            Feature.UNITS: len(self.units) > 1,
+            Feature.DEPOTS: self.depot_count > 1,
+            Feature.SKIPS: self.optional.any(),
+        }
+        return frozenset(feature for feature, present in has.items() if present)
 
-    def label(self, node: int) -> str:
-        """What a person calls the node: its name, or else its id."""
-        return self.names[node] or self.ids[node]
+    def require_only(self, honoured: frozenset[Feature], who: str, remedy: str) -> None:
+        """Refuse, by name, the features that `who` would ignore."""
+        if others := self.features - honoured:
+            raise InputError(f"{who} cannot honour {in_words(others)}: {remedy}")
+
+    # The classic problem's view of the data. What has no single answer raises InputError.
+
+    @cached_property
+    def demands(self) -> Floats:
+        """What each node takes or gives."""
+        if len(self.units) > 1 or (self.deliveries.astype(bool) & self.pickups.astype(bool)).any():
+            raise InputError("a stop has several quantities: see deliveries and pickups")
+        demands = self.deliveries[:, 0] + self.pickups[:, 0]
+        demands.flags.writeable = False
+        return demands
+
+    @property
+    def capacity(self) -> float:
+        return _single("capacities", [limit for k in self.vehicle_types for limit in k.capacity])
+
+    @property
+    def vehicle_cost(self) -> float:
+        return _single("fixed costs", [kind.fixed_cost for kind in self.vehicle_types])
+
+    @property
+    def vehicles(self) -> int | None:
+        """The vehicles of all types together; None where a type has no count."""
+        counts = [kind.count for kind in self.vehicle_types]
+        return None if None in counts else sum(filter(None, counts))
+
+    @cached_property
+    def loads(self) -> Loads:
+        """`demands` and `capacity` as whole numbers."""
+        _ = self.demands, self.capacity  # which raise where there are several
+        deliveries, pickups, capacities, steps = self.cargo
+        demands = deliveries[:, 0] + pickups[:, 0]
+        demands.flags.writeable = False
+        return Loads(demands, int(capacities[0, 0]), steps[0])
+
+    # What follows from the data of any instance.
+
+    @cached_property
+    def cargo(self) -> Cargo:
+        """Quantities and capacities as whole numbers: what fits, for every solver."""
+        capacities = np.array([kind.capacity for kind in self.vehicle_types])
+        return whole_cargo(self.deliveries, self.pickups, capacities)
+
+    @cached_property
+    def optional(self) -> Bools:
+        """By node: whether a plan may leave it out."""
+        optional: Bools = np.isfinite(self.skip_costs) & self.allow_skips
+        optional[list(self.depots)] = False
+        optional.flags.writeable = False
+        return optional
+
+    @property
+    def may_start_with_pickup(self) -> bool:
+        return self.allow_pickup_only or self.order == MIXED
 
     def distances(self, tails: ArrayLike, heads: ArrayLike) -> Floats:
         """The lengths of the arcs from `tails` to `heads`, which broadcast like NumPy indices."""
@@ -205,140 +174,113 @@ class Instance:
         return distances.between(points[origins], points[targets], self.distance)
 
     def distance_matrix(self) -> Floats:
-        """All distances, in a new array of (n + 1)² numbers."""
-        nodes = np.arange(self.customers + 1)
+        """All distances, in a new array with a row and a column for each node."""
+        nodes = np.arange(len(self.ids))
         return self.distances(nodes[:, None], nodes[None, :])
 
-    def cost(self, plan: Plan) -> float:
-        """The distance driven plus the cost of the vehicles. This is no check of the plan."""
-        tails, heads = plan.arcs()
-        return math.fsum(self.distances(tails, heads)) + self.vehicle_cost * tails.count(0)
+    def travel_times(self, tails: ArrayLike, heads: ArrayLike) -> Floats:
+        """How long the arcs take, without service; they broadcast as in `distances`."""
+        if self.times is not None and self.times.durations is not None:
+            return self.times.durations[np.asarray(tails, np.intp), np.asarray(heads, np.intp)]
+        return self.distances(tails, heads) * self.pace
+
+    @property
+    def pace(self) -> float:
+        """The time that a unit of distance takes, where no durations are given."""
+        times = self.times
+        return UNITS_IN_AN_HOUR[times.clock.style] / times.speed if times and times.speed else 1.0
+
+    def shift(self, kind: VehicleType) -> tuple[float, float]:
+        """The earliest departure and the latest return, by the shift and the depot's window."""
+        if self.times is None:
+            return kind.start, kind.end
+        depot = self.depots[kind.depot]
+        opens, closes = float(self.times.earliest[depot]), float(self.times.latest[depot])
+        return max(kind.start, opens), min(kind.end, closes)
 
     @cached_property
-    def loads(self) -> Loads:
-        """Demands and capacity as whole numbers: the one definition of what fits."""
-        return whole_loads(self.demands, self.capacity)
+    def time_tolerance(self) -> float:
+        """Every deadline and longest duration may be passed by this much, which is rounding."""
+        if self.times is None:
+            return 0.0
+        kinds, times, nodes = self.vehicle_types, self.times, np.arange(1, len(self.ids))
+        limits = np.append(times.latest, [(kind.end, kind.max_duration) for kind in kinds])
+        trips = self.travel_times(0, nodes)
+        trips = trips[np.isfinite(trips)]
+        day = max(times.earliest.max(), *(kind.start for kind in kinds)) + times.service.max()
+        day += 2 * np.sort(trips)[(len(trips) - 1) // 2] if len(trips) else 0.0
+        horizon = limits[np.isfinite(limits)].max(initial=0.0)
+        return ROUNDING * float(min(horizon, LONGEST_HORIZON * day or horizon))
+
+    def types_of(self, plan: Plan) -> list[VehicleType]:
+        """The vehicle of each route."""
+        kinds = self.vehicle_types
+        if plan.types is None and len(kinds) > 1 and plan.routes:
+            raise InputError("the plan names no vehicle types: vrpb.check assigns the cheapest")
+        for number in (number for number in plan.type_numbers if not 1 <= number <= len(kinds)):
+            raise InputError(f"the plan has vehicle type {number}, and there are {len(kinds)}")
+        return [kinds[number - 1] for number in plan.type_numbers]
+
+    def skipped(self, plan: Plan) -> list[int]:
+        """The optional customers that are on no route."""
+        visited = {stop for route in plan.routes for stop in route}
+        return [stop for stop in np.flatnonzero(self.optional).tolist() if stop not in visited]
+
+    def cost(self, plan: Plan) -> float:
+        """The cost of driving, of the vehicles and of what is left out. This is no check."""
+        kinds, depots = self.types_of(plan), self.depots
+        terms = self.skip_costs[self.skipped(plan)].tolist()
+        for kind in dict.fromkeys(kinds):
+            own = Plan(r for r, other in zip(plan.routes, kinds, strict=True) if other == kind)
+            tails, heads = own.arcs(depots[kind.depot])
+            length = math.fsum(self.distances(tails, heads))
+            terms += [length * kind.distance_cost if length < math.inf else length]
+            terms += [kind.fixed_cost * tails.count(depots[kind.depot])]
+        return math.fsum(terms)
 
     @cached_property
     def has_integer_costs(self) -> bool:
         """Whether every plan costs a whole number, so that a bound may be rounded up."""
-        if not self.vehicle_cost.is_integer():
+        prices = [price for k in self.vehicle_types for price in (k.fixed_cost, k.distance_cost)]
+        if (np.append(prices, self.skip_costs[self.optional]) % 1).any():
             return False
         if self.distance == "round":
             return True
-        nodes = np.arange(self.customers + 1)
+        nodes = np.arange(len(self.ids))
         rows = (self.distances(node, nodes) for node in nodes)
         return all(np.array_equal(row, np.floor(row)) for row in rows)
 
     @cached_property
     def fingerprint(self) -> str:
         """A digest of all that decides a plan's validity and cost; names play no part."""
-        vehicles = None if self.fleet == "free" else self.vehicles
-        rules = (self.capacity, vehicles, self.fleet, self.distance, self.vehicle_cost)
-        digest = hashlib.sha256(repr((*rules, self.allow_pickup_only)).encode())
         geometry = self.coordinates if self.matrix is None else self.matrix
-        for array in (self.demands, self.is_pickup, geometry):
+        counted = self.fleet != "free"
+        rules: tuple[object, ...]
+        if self.features:
+            kinds = [
+                (kind.capacity, kind.count if counted else None, *astuple(kind)[2:-1])
+                for kind in self.vehicle_types
+            ]
+            rules = (kinds, self.fleet, self.distance, self.depot_count, sorted(self.features))
+            skips = np.where(self.optional, self.skip_costs, math.inf)
+            arrays = [self.deliveries, self.pickups, self.is_pickup, geometry, skips]
+            if self.times is not None and self.features & TIMED:
+                travel = (
+                    np.array(self.pace) if self.times.durations is None else self.times.durations
+                )
+                arrays += [self.times.earliest, self.times.latest, self.times.service, travel]
+            opening = self.may_start_with_pickup
+        else:
+            vehicles = self.vehicles if counted else None
+            rules = (self.capacity, vehicles, self.fleet, self.distance, self.vehicle_cost)
+            arrays, opening = [self.demands, self.is_pickup, geometry], self.allow_pickup_only
+        digest = hashlib.sha256(repr((*rules, opening)).encode())
+        for array in arrays:
             digest.update(np.ascontiguousarray(array, dtype="<f8").data)
         return digest.hexdigest()[:32]
 
-    def _check_nodes(self) -> None:
-        if self.demands.ndim != 1 or len(self.demands) < 2:
-            raise InputError("an instance needs a depot and at least one customer")
-        if self.customers > MAX_CUSTOMERS:
-            raise InputError(
-                f"{self.customers:,} customers are more than the limit of {MAX_CUSTOMERS:,}: "
-                "split the problem by region"
-            )
-        for field in ("is_pickup", "ids", "names"):
-            value = getattr(self, field)
-            if getattr(value, "ndim", 1) != 1 or len(value) != len(self.demands):
-                raise InputError(
-                    f"{field} needs {len(self.demands)} entries, one for each demand, depot first"
-                )
-        seen: set[str] = set()
-        for node_id in self.ids:
-            if node_id in seen:
-                raise InputError(f"the id {node_id!r} is used twice: give each stop its own")
-            seen.add(node_id)
-        for node in np.flatnonzero(~((self.demands >= 0) & (self.demands <= MAX_NUMBER))).tolist():
-            raise InputError(
-                f"the demand of {self.label(node)!r} is {self.demands[node]:g}: "
-                f"it must be a number from 0 to {MAX_NUMBER:g}"
-            )
-        if self.demands[0] or self.is_pickup[0]:
-            raise InputError("the first node is the depot: it has no demand and is no pickup")
 
-    def _check_rules(self) -> None:
-        for field in ("capacity", "vehicle_cost"):
-            object.__setattr__(self, field, _amount(field, getattr(self, field)))
-        object.__setattr__(self, "allow_pickup_only", bool(self.allow_pickup_only))
-        if self.capacity == 0:
-            raise InputError("capacity must be above 0")
-        _require_choice("fleet", self.fleet, FLEET_RULES)
-        if self.vehicles is not None:
-            vehicles = _amount("vehicles", self.vehicles)
-            if vehicles < 1 or not vehicles.is_integer():
-                raise InputError(f"vehicles must be a whole number of at least 1, not {vehicles:g}")
-            object.__setattr__(self, "vehicles", int(vehicles))
-        elif self.fleet != "free":
-            raise InputError(
-                f"fleet '{self.fleet}' needs a number of vehicles: "
-                "give --vehicles K, or use --fleet free"
-            )
-
-    def _check_geometry(self) -> None:
-        nodes = len(self.demands)
-        if self.matrix is not None:
-            if self.matrix.shape != (nodes, nodes):
-                raise InputError(f"the matrix must be {nodes} by {nodes}, depot first")
-            usable = (self.matrix >= 0) & ((self.matrix <= MAX_NUMBER) | (self.matrix == np.inf))
-            if not usable.all():
-                tail, head = divmod(int(usable.argmin()), nodes)
-                raise InputError(
-                    f"the distance from {self.label(tail)!r} to {self.label(head)!r} is "
-                    f"{self.matrix[tail, head]:g}: it must be from 0 to {MAX_NUMBER:g}, "
-                    "or inf for an arc that cannot be driven"
-                )
-        if self.coordinates is None:
-            return
-        if self.coordinates.shape != (nodes, 2):
-            raise InputError(f"coordinates must be {nodes} pairs, depot first")
-        limits = (90, 180) if self.geographic else (MAX_NUMBER, MAX_NUMBER)
-        axes = ("latitude", "longitude") if self.geographic else ("x", "y")
-        for node, axis in np.argwhere(~(np.abs(self.coordinates) <= limits)):
-            raise InputError(
-                f"the {axes[axis]} of {self.label(node)!r} is {self.coordinates[node, axis]:g}: "
-                f"it must be from {-limits[axis]:g} to {limits[axis]:g}"
-            )
-
-
-def _default_fleet(vehicles: int | None) -> str:
-    return "free" if vehicles is None else "at-most"
-
-
-def _require_choice(option: str, value: str, choices: Sequence[str]) -> None:
-    if value not in choices:
-        raise InputError(f"{option} must be one of {', '.join(choices)}, not {value!r}")
-
-
-def _amount(field: str, value: Any) -> float:
-    try:
-        number = float(value) + 0.0
-    except (TypeError, ValueError, OverflowError):
-        number = math.nan
-    if not 0 <= number <= MAX_NUMBER:
-        raise InputError(f"{field} must be a number from 0 to {MAX_NUMBER:g}, not {value!r}")
-    return number
-
-
-def _numbers(field: str, values: ArrayLike, *, zero_diagonal: bool = False) -> Floats:
-    """A read-only copy, so that what an instance has cached cannot go stale."""
-    try:
-        array = np.array(values, dtype=np.float64, order="C")
-    except (TypeError, ValueError, OverflowError):
-        raise InputError(f"{field} must hold only numbers, in rows of one length") from None
-    array += 0.0  # -0.0 would give another fingerprint
-    if zero_diagonal and array.ndim == 2:
-        np.fill_diagonal(array, 0.0)
-    array.flags.writeable = False
-    return array
+def _single(what: str, values: list[float]) -> float:
+    if len(set(values)) > 1:
+        raise InputError(f"the instance has several {what}: see vehicle_types")
+    return values[0]

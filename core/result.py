@@ -1,5 +1,6 @@
 """The outcome of a solve, and its JSON form."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any, Self
@@ -9,6 +10,7 @@ from vrpb.core.errors import InputError
 from vrpb.core.instance import Instance
 from vrpb.core.plan import Plan
 from vrpb.core.runtime.progress import Progress
+from vrpb.core.schedule import timetable
 
 FORMAT_VERSION = 1
 
@@ -32,6 +34,9 @@ class Result:
     parameters: Mapping[str, Any] = field(default_factory=dict, repr=False)
     version: str | None = field(default=None, repr=False)
     history: tuple[Progress, ...] = field(default=(), repr=False)
+    skipped: tuple[int, ...] = ()  # the optional customers that the plan leaves out
+    schedule: tuple[Mapping[str, Any], ...] | None = field(default=None, repr=False)  # by route
+    warnings: tuple[str, ...] = field(default=(), repr=False)  # doubts about the input
 
     @property
     def gap(self) -> float | None:
@@ -50,6 +55,10 @@ class Result:
             "lower_bound": plain(self.lower_bound),
             "gap": self.gap,
             "routes": None if self.plan is None else [list(route) for route in self.plan.routes],
+            "types": None if self.plan is None else list(self.plan.type_numbers),
+            "skipped": None if self.plan is None else list(self.skipped),
+            "schedule": None if self.schedule is None else list(self.schedule),
+            "warnings": list(self.warnings),
             "seconds": self.seconds,
             "seed": self.seed,
             "instance": dict(self.instance),
@@ -73,10 +82,14 @@ class Result:
             )
         try:
             routes, cost = document["routes"], _optional_number(document["cost"])
+            schedule = document.get("schedule")
             return cls(
                 method=str(document["method"]),
                 status=str(document["status"]),
-                plan=None if routes is None else Plan(routes, stated_cost=cost),
+                plan=None if routes is None else Plan(routes, cost, types=document.get("types")),
+                skipped=tuple(map(int, document.get("skipped") or ())),
+                schedule=None if schedule is None else tuple(map(dict, schedule)),
+                warnings=tuple(map(str, document.get("warnings", ()))),
                 cost=cost,
                 lower_bound=_optional_number(document["lower_bound"]),
                 seconds=float(document["seconds"]),
@@ -103,18 +116,41 @@ class Result:
             raise InputError(f"the result holds a value of the wrong kind: {error}") from None
 
 
+def outcome_of(instance: Instance, plan: Plan | None) -> dict[str, Any]:
+    """The fields of a result that follow from its instance and its valid plan."""
+    known = {"instance": describe(instance), "warnings": instance.warnings, "plan": plan}
+    if plan is None:
+        return {**known, "cost": None}
+    schedule = None
+    if instance.times is not None:
+        vehicles = zip(instance.types_of(plan), plan.routes, strict=True)
+        schedule = tuple(
+            {"departure": leaves, "stops": [v._asdict() for v in visits], "return": returns}
+            for leaves, visits, returns in (timetable(instance, *pair) for pair in vehicles)
+        )
+    skipped = tuple(instance.skipped(plan))
+    return {**known, "cost": instance.cost(plan), "skipped": skipped, "schedule": schedule}
+
+
 def describe(instance: Instance) -> dict[str, Any]:
-    """What a result records of its instance."""
+    """What a result records of its instance. A value that differs among vehicles is None."""
+    kinds = instance.vehicle_types
+
+    def shared(values: list[float]) -> float | None:
+        return plain(values[0]) if len(set(values)) == 1 and values[0] < math.inf else None
+
     return {
         "name": instance.name,
         "fingerprint": instance.fingerprint,
         "customers": instance.customers,
         "fleet": instance.fleet,
         "vehicles": instance.vehicles,
-        "capacity": plain(instance.capacity),
+        "capacity": shared([limit for kind in kinds for limit in kind.capacity]),
         "distance": instance.distance,
-        "vehicle_cost": plain(instance.vehicle_cost),
+        "vehicle_cost": shared([kind.fixed_cost for kind in kinds]),
         "allow_pickup_only": instance.allow_pickup_only,
+        "order": instance.order,
+        "features": sorted(map(str, instance.features)),
     }
 
 

@@ -12,7 +12,8 @@ from vrpb.core.problem.distances import EARTH_RADIUS_KM, points_in_space
 from vrpb.core.runtime.compiled import inlined
 
 DELIVERY, PICKUP = 0, 1
-MATRIX, STRAIGHT, ROUNDED, GREAT_CIRCLE = range(4)
+MATRIX, STRAIGHT, ROUNDED, CUT_TO_TENTHS, GREAT_CIRCLE = range(5)
+METRICS = {"exact": STRAIGHT, "round": ROUNDED, "dimacs": CUT_TO_TENTHS, "haversine": GREAT_CIRCLE}
 MATRIX_NODES = 2_000  # beyond this, computing a distance is faster than fetching it
 
 
@@ -46,7 +47,7 @@ def build_problem(instance: Instance) -> Problem:
             openings = nodes * (longest_exits[0] + instance.vehicle_cost)
             matrix[closed] = closed_road = float(longest_exits.sum() + openings + 1)
     else:
-        metric = {"exact": STRAIGHT, "round": ROUNDED, "haversine": GREAT_CIRCLE}[instance.distance]
+        metric = METRICS[instance.distance]
         assert instance.coordinates is not None
         points = points_in_space(instance.coordinates, instance.distance)
     fewest, most = route_range(instance)
@@ -78,6 +79,8 @@ def distance(problem: Problem, tail: int, head: int) -> float:
     length = math.sqrt(dx * dx + dy * dy + dz * dz)
     if problem.metric == ROUNDED:
         length = np.floor(length + 0.5)
+    elif problem.metric == CUT_TO_TENTHS:
+        length = np.floor(10 * length) / 10
     elif problem.metric == GREAT_CIRCLE:
         length = 2 * EARTH_RADIUS_KM * math.asin(min(1.0, length / (2 * EARTH_RADIUS_KM)))
     return length

@@ -1,13 +1,12 @@
 """What a file says, before the user's options complete it into an instance."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
 from vrpb.core.arrays import Floats
-from vrpb.core.errors import InputError
 from vrpb.core.instance import Instance
+from vrpb.core.problem.construction import Details
 
 SPLIT_ADVICE = (
     "split it into two stops at the same place, each with its own id, one with the delivery and "
@@ -17,47 +16,33 @@ SPLIT_ADVICE = (
 
 @dataclass(kw_only=True)
 class ParsedInstance:
-    """Nodes in the file's order, with the depot wherever the file has it."""
+    """Nodes in the file's order, with the depots wherever the file has them."""
 
     ids: list[str]
     demands: list[float]
     is_pickup: list[bool]
-    depot: int
+    depots: list[int]
     name: str = ""
     names: list[str] | None = None
     coordinates: Floats | None = None
     geographic: bool = False
     matrix: Floats | None = None
     distance: str = "exact"  # counts only where there is no matrix
-    capacity: float | None = None
-    vehicles: int | None = None
-    vehicle_cost: float = 0.0
+    details: Details = field(default_factory=Details)  # the file's rules, and all other data
 
-    def instance(self, fleet: str | None, allow_pickup_only: bool) -> Instance:
-        """The instance, with the depot moved to the front."""
-        if self.capacity is None:
-            raise InputError("the vehicles' capacity is not stated: give it with --capacity Q")
-        order = [self.depot, *(node for node in range(len(self.ids)) if node != self.depot)]
-        coordinates = None if self.coordinates is None else self.coordinates[order]
-        shared: dict[str, Any] = {
-            "demands": [self.demands[node] for node in order],
-            "is_pickup": [self.is_pickup[node] for node in order],
-            "ids": [self.ids[node] for node in order],
-            "names": self.names and [self.names[node] for node in order],
-            "name": self.name,
-            "capacity": self.capacity,
-            "vehicles": self.vehicles,
-            "fleet": fleet,
-            "vehicle_cost": self.vehicle_cost,
-            "allow_pickup_only": allow_pickup_only,
-        }
+    def instance(self, rules: Mapping[str, Any]) -> Instance:
+        """The instance under the user's rules, which override the file's."""
+        own = (
+            "demands",
+            "is_pickup",
+            "coordinates",
+            "depots",
+            "ids",
+            "names",
+            "name",
+            "geographic",
+        )
+        stated = {**{key: getattr(self, key) for key in own}, **self.details, **rules}
         if self.matrix is not None:
-            matrix = self.matrix[np.ix_(order, order)] if self.depot else self.matrix
-            return Instance.from_matrix(
-                matrix, coordinates=coordinates, geographic=self.geographic, **shared
-            )
-        assert coordinates is not None
-        if not self.geographic:
-            return Instance.from_coordinates(coordinates, distance=self.distance, **shared)
-        on_globe = Instance.from_coordinates(coordinates, distance="haversine", **shared)
-        return on_globe.with_rules(distance=self.distance)
+            return Instance.from_matrix(self.matrix, **stated)
+        return Instance.from_coordinates(**{"distance": self.distance, **stated})

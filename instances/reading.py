@@ -2,15 +2,17 @@
 
 import logging
 import os
-from collections.abc import Mapping
 from pathlib import Path
+from typing import Unpack
 
 from vrpb.core.errors import InputError
 from vrpb.core.instance import Instance
+from vrpb.core.problem.rules import Rules, given
 from vrpb.instances.files.numerals import require_convention
 from vrpb.instances.files.opening import STANDARD_INPUT, PathLike, Source, opened
 from vrpb.instances.files.text import printable
 from vrpb.instances.matrices.grids import parse_matrix
+from vrpb.instances.options import ReadingOptions
 from vrpb.instances.parsed_instance import ParsedInstance
 from vrpb.instances.plans import solutions
 from vrpb.instances.tables.stops import TableOptions, parse_table
@@ -20,44 +22,32 @@ from vrpb.instances.tsplib.dialects import parse_tsplib
 log = logging.getLogger(__name__)
 
 
-def read(
-    source: PathLike,
-    *,
-    capacity: float | None = None,
-    vehicles: int | None = None,
-    fleet: str | None = None,
-    distance: str | None = None,
-    vehicle_cost: float | None = None,
-    allow_pickup_only: bool | None = None,
-    matrix: PathLike | None = None,
-    columns: Mapping[str, str] | None = None,
-    depot: str | None = None,
-    sheet: str | None = None,
-    encoding: str | None = None,
-    decimal: str | None = None,
-    type_codes: str | None = None,
-) -> Instance:
+def read(source: PathLike, **options: Unpack[ReadingOptions]) -> Instance:
     """Read a table of stops or a benchmark file; "-" is standard input.
 
-    The rules, `capacity` to `allow_pickup_only`, supply or override what the file says. `matrix`
+    The rules, such as `capacity`, supply or override what the file says. `matrix`
     names a file of road distances. For a table, `columns` maps a role to its header, `depot` is
     the depot's id or name, `sheet` a workbook's sheet, `decimal` is "point" or "comma", and
     `type_codes` is like "depot=0,delivery=1,pickup=2".
     """
+    stated = given(options, ReadingOptions)
+    matrix, distance, encoding, decimal = map(
+        stated.get, ("matrix", "distance", "encoding", "decimal")
+    )
     require_convention(decimal)
     if matrix is not None and distance is not None:
         raise InputError("--matrix and --distance both say what the distances are: give only one")
-    options = TableOptions(
-        columns=columns or {},
-        depot=None if depot is None else str(depot),
-        sheet=None if sheet is None else str(sheet),
+    table = TableOptions(
+        columns=stated.get("columns", {}),
+        depot=str(stated["depot"]) if "depot" in stated else None,
+        sheet=str(stated["sheet"]) if "sheet" in stated else None,
         decimal=decimal,
-        type_codes=type_codes,
+        type_codes=stated.get("type_codes"),
         has_matrix=matrix is not None,
         on_globe=distance == "haversine",
     )
     with opened(source, encoding) as file:
-        parsed = _parse(file, options, distances_given=matrix is not None or distance is not None)
+        parsed = _parse(file, table, distances_given=matrix is not None or distance is not None)
         if matrix is not None:
             with opened(matrix, encoding) as roads:
                 parsed.matrix = parse_matrix(roads, parsed, decimal)
@@ -65,10 +55,7 @@ def read(
             _measure(parsed, distance, file.name)
         stem = "instance" if os.fspath(source) == STANDARD_INPUT else Path(source).stem
         parsed.name = printable(parsed.name or stem)
-        parsed.capacity = parsed.capacity if capacity is None else capacity
-        parsed.vehicles = parsed.vehicles if vehicles is None else vehicles
-        parsed.vehicle_cost = parsed.vehicle_cost if vehicle_cost is None else vehicle_cost
-        return parsed.instance(fleet, bool(allow_pickup_only))
+        return parsed.instance({key: stated[key] for key in Rules.__annotations__.keys() & stated})
 
 
 def _parse(file: Source, options: TableOptions, *, distances_given: bool) -> ParsedInstance:

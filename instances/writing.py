@@ -28,6 +28,7 @@ def write_instance(path: PathLike, instance: Instance, *, dialect: str | None = 
             f"cannot write {name}: end it in .vrp (PyVRP), .vrpb (LKH-3) or .csv, "
             f"or give a dialect: {', '.join(DIALECTS)}"
         )
+    instance.require_only(frozenset(), f"the {dialect} dialect", "leave that out")
     if dialect == "csv":
         data, losses = csv_bytes(table_rows(instance)), table_losses(instance)
     elif dialect == "lkh":

@@ -1,9 +1,7 @@
-"""From the arcs that a solver drives to a plan, and whether that plan is valid. No Pyomo here."""
+"""From the arcs that a solver drives to a plan. No Pyomo here."""
 
 from collections.abc import Iterable
 
-from vrpb.core.implications import route_range, usable_arcs
-from vrpb.core.instance import Instance
 from vrpb.core.plan import Plan
 
 
@@ -19,21 +17,3 @@ def plan_along(driven: Iterable[tuple[int, ...]]) -> Plan:
             stop = following.pop(stop, 0)
         routes.append(route)
     return Plan(routes)
-
-
-def is_valid(instance: Instance, plan: Plan) -> bool:
-    """Whether a solver's plan keeps every rule with no tolerance."""
-    demands, capacity, _ = instance.loads
-    fewest, most = route_range(instance)
-    tails, heads = plan.arcs()
-    return (
-        sorted(filter(None, heads)) == list(range(1, instance.customers + 1))
-        and fewest <= len(plan.routes) <= most
-        and bool(usable_arcs(instance)[tails, heads].all())
-        and all(
-            sum(int(demands[stop]) for stop in route if instance.is_pickup[stop] == kind)
-            <= capacity
-            for route in plan.routes
-            for kind in (False, True)
-        )
-    )

@@ -13,6 +13,7 @@ from .core.errors import InputError as InputError
 from .core.errors import VrpbError as VrpbError
 from .core.instance import Instance as Instance
 from .core.plan import Plan as Plan
+from .core.problem.vehicles import VehicleType as VehicleType
 from .core.result import Result as Result
 from .core.runtime.progress import Progress as Progress
 from .instances.generator.random_instances import generate as generate

@@ -45,6 +45,7 @@ def check(instance: Instance, plan: Plan) -> Certificate:
     """
     from vrpb.validation.model_check import evaluate  # imports Pyomo
 
+    instance.require_only(frozenset(), "the check", "leave that out")
     cost = walked_cost(instance, plan)
     violations = (*route_violations(instance, plan), *cost_violations(plan, cost))
     objective, equations = evaluate(instance, plan)

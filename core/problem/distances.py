@@ -5,6 +5,8 @@ import numpy as np
 from vrpb.core.arrays import Floats
 
 EARTH_RADIUS_KM = 6371.0088  # the mean radius of the WGS 84 ellipsoid
+# The rules that round a straight line: it becomes floor(steps * length + offset) / steps.
+ROUNDINGS = {"round": (1.0, 0.5), "dimacs": (10.0, 0.0)}
 
 
 def between(origins: Floats, targets: Floats, rule: str) -> Floats:
@@ -14,8 +16,10 @@ def between(origins: Floats, targets: Floats, rule: str) -> Floats:
     dx = origins[..., 0] - targets[..., 0]
     dy = origins[..., 1] - targets[..., 1]
     straight: Floats = np.sqrt(dx * dx + dy * dy)
-    # TSPLIB rounds halves up, where NumPy would round them to even.
-    return np.floor(straight + 0.5) if rule == "round" else straight
+    if rule not in ROUNDINGS:
+        return straight
+    steps, offset = ROUNDINGS[rule]  # TSPLIB rounds halves up, where NumPy would round to even
+    return np.floor(steps * straight + offset) / steps
 
 
 def points_in_space(coordinates: Floats, rule: str | None) -> Floats:

@@ -1,7 +1,7 @@
 """How large an input may be. Each limit is checked before the memory is spent."""
 
 from vrpb.core.errors import InputError
-from vrpb.core.instance import MAX_CUSTOMERS
+from vrpb.core.problem.numbers import MAX_CUSTOMERS
 
 MEGABYTE = 1_000_000
 MAX_FILE_BYTES = 200 * MEGABYTE  # room for the largest matrix

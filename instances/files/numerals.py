@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 
 from vrpb.core.errors import InputError
-from vrpb.core.instance import MAX_NUMBER
+from vrpb.core.problem.numbers import MAX_NUMBER
 from vrpb.instances.files.text import quoted
 
 CONVENTIONS = ("point", "comma")

@@ -4,7 +4,8 @@ import math
 import random
 
 from vrpb.core.errors import InputError
-from vrpb.core.instance import MAX_CUSTOMERS, MAX_NUMBER, Instance
+from vrpb.core.instance import Instance
+from vrpb.core.problem.numbers import MAX_CUSTOMERS, MAX_NUMBER
 
 LAYOUTS = ("uniform", "clustered", "mixed", "ring")
 DEPOT_PLACES = ("centre", "corner", "random")

@@ -8,8 +8,8 @@ import numpy as np
 
 from vrpb.core.arrays import Floats
 from vrpb.core.errors import InputError
-from vrpb.core.instance import MAX_NUMBER
 from vrpb.core.problem import distances
+from vrpb.core.problem.numbers import MAX_NUMBER
 from vrpb.instances.files.opening import Source
 from vrpb.instances.files.text import quoted
 from vrpb.instances.parsed_instance import ParsedInstance

@@ -6,8 +6,9 @@ from decimal import Decimal
 from typing import Any
 
 from vrpb.core.errors import InputError
-from vrpb.core.instance import MAX_CUSTOMERS, MAX_NUMBER, Instance
+from vrpb.core.instance import Instance
 from vrpb.core.plan import Plan
+from vrpb.core.problem.numbers import MAX_CUSTOMERS, MAX_NUMBER
 from vrpb.core.result import FORMAT_VERSION
 from vrpb.instances.files.numerals import parse_number, parse_whole, reading, written
 from vrpb.instances.files.opening import Source, lines

@@ -32,7 +32,7 @@ def find_reference(instance: Instance, path: PathLike | None = None) -> Referenc
     `path`, the file that the instance was read from, also finds the benchmarks of which only
     the file's checksum is known.
     """
-    if instance.customers > LARGEST_BENCHMARK:
+    if instance.customers > LARGEST_BENCHMARK or instance.features:
         return None
     key = content_key(instance)
     entry = next((entry for entry in catalogue.entries() if entry.content == key), None)

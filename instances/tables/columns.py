@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from functools import cached_property
 
 from vrpb.core.errors import InputError
-from vrpb.core.instance import MAX_CUSTOMERS, MAX_NUMBER
+from vrpb.core.problem.numbers import MAX_CUSTOMERS, MAX_NUMBER
 from vrpb.instances.files import limits
 from vrpb.instances.files.numerals import is_ambiguous, parse_number, readings, shown_convention
 from vrpb.instances.files.sheets import DELIMITERS, Row, Sheet

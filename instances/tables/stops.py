@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vrpb.core.errors import InputError
+from vrpb.core.problem.construction import Details
 from vrpb.instances.files import limits
 from vrpb.instances.files.labels import Labels
 from vrpb.instances.files.opening import Source
@@ -68,9 +69,11 @@ def parse_table(source: Source, options: TableOptions) -> ParsedInstance:
         names=[entry.name for entry in entries],
         demands=[demand for demand, _ in loads],
         is_pickup=[is_pickup for _, is_pickup in loads],
-        depot=depot,
-        capacity=_fleet_value(table, "capacity"),
-        vehicles=None if vehicles is None else int(vehicles),
+        depots=[depot],
+        details=Details(
+            capacity=_fleet_value(table, "capacity"),
+            vehicles=None if vehicles is None else int(vehicles),
+        ),
     )
     _locate(parsed, table, axes, options)
     table.report(source.name)
@@ -297,7 +300,7 @@ def _locate(
 def _report(parsed: ParsedInstance, table: Columns, options: TableOptions, name: str) -> None:
     pickups = sum(parsed.is_pickup)
     facts = [
-        f"depot {quoted(parsed.ids[parsed.depot])}",
+        f"depot {quoted(parsed.ids[parsed.depots[0]])}",
         f"{len(parsed.ids) - 1 - pickups:,} deliveries",
         f"{pickups:,} pickups",
     ]

@@ -8,6 +8,7 @@ from collections.abc import Collection
 import numpy as np
 
 from vrpb.core.errors import InputError
+from vrpb.core.problem.construction import Details
 from vrpb.instances.files import limits
 from vrpb.instances.files.numerals import parse_plain, parse_whole
 from vrpb.instances.files.opening import Source
@@ -57,11 +58,13 @@ def parse_tsplib(source: Source, *, distances_given: bool) -> ParsedInstance:
         ids=[str(node) for node in nodes],
         demands=demands,
         is_pickup=[False] * len(nodes),
-        depot=0,
+        depots=[0],
         name=document.keys["NAME"].text.strip('"') if "NAME" in document.keys else "",
-        capacity=_amount(document, "CAPACITY"),
-        vehicles=_vehicles(document),
-        vehicle_cost=_amount(document, "VEHICLES_FIXED_COST") or 0.0,
+        details=Details(
+            capacity=_amount(document, "CAPACITY"),
+            vehicles=_vehicles(document),
+            vehicle_cost=_amount(document, "VEHICLES_FIXED_COST"),
+        ),
     )
     types = _read_geometry(parsed, document, nodes, distances_given)
     _read_pickups(parsed, document, nodes, types)
@@ -308,9 +311,10 @@ def _read_depot(
         log.info("%s: no depot is listed, so it is node %d", name, nodes[0])
     if section is None and not document.ended:
         log.warning("%s: neither DEPOT_SECTION nor EOF: check that the file is whole", name)
-    parsed.depot = min(depots, default=0)
-    if parsed.demands[parsed.depot] or parsed.is_pickup[parsed.depot]:
+    depot = min(depots, default=0)
+    parsed.depots = [depot]
+    if parsed.demands[depot] or parsed.is_pickup[depot]:
         raise InputError(
-            f"{place}node {nodes[parsed.depot]} is the depot, yet has a delivery or a pickup: "
+            f"{place}node {nodes[depot]} is the depot, yet has a delivery or a pickup: "
             "clear that, or name the right node in DEPOT_SECTION"
         )

@@ -10,6 +10,7 @@ import re
 import numpy as np
 
 from vrpb.core.errors import InputError
+from vrpb.core.problem.construction import Details
 from vrpb.instances.files import limits
 from vrpb.instances.files.numerals import parse_plain, parse_whole
 from vrpb.instances.files.opening import lines
@@ -50,10 +51,9 @@ def parse_plain_text(text: str) -> ParsedInstance:
         ids=[str(node) for node in range(len(points))],
         demands=demands,
         is_pickup=is_pickup,
-        depot=0,
+        depots=[0],
         coordinates=np.array(points),
-        capacity=capacity,
-        vehicles=vehicles,
+        details=Details(capacity=capacity, vehicles=vehicles),
     )
 
 

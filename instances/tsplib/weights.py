@@ -8,7 +8,7 @@ import numpy as np
 
 from vrpb.core.arrays import Floats
 from vrpb.core.errors import InputError
-from vrpb.core.instance import MAX_NUMBER
+from vrpb.core.problem.numbers import MAX_NUMBER
 from vrpb.instances.files import limits
 from vrpb.instances.files.numerals import parse_plain
 from vrpb.instances.files.text import quoted

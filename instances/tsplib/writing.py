@@ -60,7 +60,7 @@ def _opening(instance: Instance) -> Iterator[str]:
 
 
 def _is_explicit(instance: Instance) -> bool:
-    return instance.distance in ("matrix", "haversine")
+    return instance.distance in ("matrix", "haversine", "dimacs")
 
 
 def _geometry(instance: Instance, numbers: list[int], kind: str, closed: float) -> Iterator[str]:

@@ -7,6 +7,7 @@ from scipy.spatial import KDTree
 from vrpb.core.arrays import Floats, Ints
 from vrpb.core.implications import route_range
 from vrpb.core.instance import Instance
+from vrpb.core.problem.distances import ROUNDINGS
 from vrpb.core.runtime.run import Run
 from vrpb.models.network import Network
 
@@ -45,11 +46,12 @@ def round_trips(instance: Instance) -> tuple[Floats, float]:
     if instance.matrix is not None:
         return _shortest_paths(instance.matrix) + _shortest_paths(instance.matrix.T), 0.0
     nodes = np.arange(instance.customers + 1)
-    if instance.distance != "round":
+    if instance.distance not in ROUNDINGS:
         return 2 * instance.distances(0, nodes), 0.0
-    # Rounding breaks the triangle inequality, by at most a half on each arc driven.
+    # Rounding breaks the triangle inequality, by what it can take off each arc driven.
     straight = instance.with_rules(distance="exact").distances(0, nodes)
-    return 2 * straight, (instance.customers + route_range(instance)[1]) / 2
+    steps, offset = ROUNDINGS[instance.distance]
+    return 2 * straight, (instance.customers + route_range(instance)[1]) * (1 - offset) / steps
 
 
 def _shortest_paths(matrix: Floats) -> Floats:

@@ -13,7 +13,8 @@ X, Y, Z, HEIGHT, PENALTY = range(5)  # the rows of `Nodes.values`
 
 class Metric(NamedTuple):
     matrix: Floats  # empty where distances are straight lines between the nodes' points
-    rounded: bool
+    steps: float  # with `offset`, how they are rounded, as in ROUNDINGS; 0 where they are not
+    offset: float
 
 
 class Nodes(NamedTuple):
@@ -39,7 +40,8 @@ def _net_costs(
         for place in range(count):
             dx, dy, dz = values[X, place] - x, values[Y, place] - y, values[Z, place] - z
             straight = math.sqrt(dx * dx + dy * dy + dz * dz)
-            costs[place] = np.floor(straight + 0.5) if metric.rounded else straight
+            rounded = np.floor(metric.steps * straight + metric.offset) / metric.steps
+            costs[place] = rounded if metric.steps else straight
     for place in range(count):
         costs[place] += penalty + values[PENALTY, place] - abs(values[HEIGHT, place] - height)
 

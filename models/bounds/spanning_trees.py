@@ -13,7 +13,7 @@ import numpy as np
 from vrpb.core.arrays import Floats, Ints
 from vrpb.core.implications import route_range
 from vrpb.core.instance import Instance
-from vrpb.core.problem.distances import points_in_space
+from vrpb.core.problem.distances import ROUNDINGS, points_in_space
 from vrpb.core.runtime.run import Run
 from vrpb.models.bounds import prim
 from vrpb.models.bounds.instant import further_routes, round_trips
@@ -37,7 +37,7 @@ class Forest:
             matrix = instance.matrix
         elif instance.coordinates is not None:
             self._points = points_in_space(instance.coordinates, instance.distance).T
-        self._metric = Metric(matrix.view(), instance.distance == "round")
+        self._metric = Metric(matrix.view(), *ROUNDINGS.get(instance.distance, (0.0, 0.0)))
         self._metric.matrix.flags.writeable = False  # one type for Numba, so one compilation
 
         radii = np.nan_to_num(round_trips(instance)[0] / 2, posinf=0.0)

@@ -15,6 +15,7 @@ def vehicle_count(instance: Instance) -> int:
 def require_small_enough(instance: Instance, method: str) -> None:
     if method not in MAX_BINARIES:
         raise InputError(f"the Pyomo models are {' and '.join(MAX_BINARIES)}, not {method!r}")
+    instance.require_only(frozenset(), f"the {method} model", "leave that out")
     arcs = instance.customers * (instance.customers + 1)
     binaries = arcs * vehicle_count(instance) if method == "three-index" else arcs
     if binaries > MAX_BINARIES[method]:

@@ -11,12 +11,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from vrpb.core.feasibility import is_valid
 from vrpb.core.implications import usable_arcs
 from vrpb.core.instance import Instance
 from vrpb.core.runtime.run import Run
 from vrpb.models.bounds.arc_relaxation import Cut, RootRelaxation
 from vrpb.models.bounds.capacity_cuts import violated_sets
-from vrpb.models.driven_arcs import is_valid, plan_along
+from vrpb.models.driven_arcs import plan_along
 from vrpb.models.formulations.flow import build_flow
 from vrpb.models.formulations.model_data import Arc, Model, ModelData
 from vrpb.models.formulations.size import vehicle_count

@@ -13,7 +13,6 @@ from vrpb.core.errors import InputError
 from vrpb.core.implications import route_range, usable_arcs
 from vrpb.core.instance import Instance
 from vrpb.core.plan import Plan
-from vrpb.core.problem.loads import whole_loads
 from vrpb.core.result import Result
 from vrpb.core.runtime import budget as budgets
 from vrpb.core.runtime.budget import Budget
@@ -26,6 +25,11 @@ POINTS = [(0, 0), (3, 4), (0, 2.5)]
 def tiny(**changes):
     given = {"coordinates": POINTS, "demands": [0, 1, 2], "is_pickup": [0, 0, 1], "capacity": 5}
     return Instance.from_coordinates(**given | changes)
+
+
+def whole_loads(demands, capacity):
+    zeros = np.zeros((len(demands), 2))
+    return Instance.from_coordinates(zeros, demands, zeros[:, 0], capacity=capacity).loads
 
 
 @settings(derandomize=True, database=None, deadline=None)
@@ -156,6 +160,7 @@ def test_a_result_of_format_1_opens_whole():
         "parameters": {"time_limit": 1}, "version": "0.1.0",
         "history": [{"seconds": 0.1, "cost": 200, "lower_bound": null}]}"""
     )
-    assert Result.from_dict(stored).to_dict() == stored
+    added = {"types": [1, 1], "skipped": [], "schedule": None, "warnings": []}
+    assert Result.from_dict(stored).to_dict() == stored | added
     with pytest.raises(InputError, match="upgrade"):
         Result.from_dict(stored | {"format_version": 2})

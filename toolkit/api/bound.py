@@ -5,7 +5,7 @@ from dataclasses import replace
 from vrpb.core import gap as gaps
 from vrpb.core.instance import Instance
 from vrpb.core.plan import Plan
-from vrpb.core.result import Result
+from vrpb.core.result import Result, outcome_of
 from vrpb.core.runtime.progress import Progress
 from vrpb.engine import certification
 from vrpb.engine.runner import solve_with
@@ -55,8 +55,7 @@ def bound_with(
     return replace(
         found,
         status=status,
-        plan=Plan(settings.initial.routes),
-        cost=cost,
+        **outcome_of(instance, settings.initial.unstated()),
         lower_bound=lower_bound,
         message=message,
         history=tuple(Progress(event.seconds, cost, event.lower_bound) for event in found.history),

@@ -9,7 +9,7 @@ from vrpb.api.compare import Comparison
 from vrpb.core.errors import InputError
 from vrpb.core.instance import Instance
 from vrpb.core.plan import Plan
-from vrpb.core.result import Result, describe
+from vrpb.core.result import Result, outcome_of
 from vrpb.engine import certification
 from vrpb.engine.methods import PYOMO_METHODS
 from vrpb.instances.files.saving import ensure_writable, write_atomically
@@ -82,12 +82,10 @@ def _as_result(instance: Instance, content: Result | Plan) -> Result:
     return Result(
         method="given",
         status="feasible",
-        plan=content,
-        cost=instance.cost(content),
+        **outcome_of(instance, content),
         lower_bound=None,
         seconds=0.0,
         seed=None,
-        instance=describe(instance),
         version=__version__,
     )
 

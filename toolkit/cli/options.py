@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, get_args
 
 import click
 
@@ -13,6 +13,7 @@ import vrpb
 from vrpb.cli.terminal import Terminal
 from vrpb.core.errors import InputError
 from vrpb.engine.methods import METHODS
+from vrpb.instances.options import ReadingOptions
 
 if TYPE_CHECKING:
     from vrpb.core.instance import Instance
@@ -50,40 +51,16 @@ def _columns(_context: object, _option: object, pairs: Iterable[str]) -> dict[st
     return columns or None
 
 
-_READING: dict[str, dict[str, Any]] = {
-    "--fleet": {
-        "type": click.Choice(["at-most", "exact", "free"]),
-        "help": "At most K routes, exactly K, or any number.  [default: at-most; free with no K]",
-    },
-    "--vehicles": {"type": int, "metavar": "K", "help": "The number of vehicles."},
-    "--capacity": {"type": float, "metavar": "Q", "help": "What one vehicle holds."},
-    "--distance": {
-        "type": click.Choice(["exact", "round", "haversine"]),
-        "help": "How coordinates become distances.",
-    },
-    "--vehicle-cost": {"type": float, "metavar": "C", "help": "A cost added for each route."},
-    "--allow-pickup-only": {
-        "is_flag": True,
-        "default": None,
-        "help": "Permit routes with no delivery.",
-    },
-    "--matrix": {"metavar": "FILE", "help": "Road distances: a table, or an OSRM response."},
-    "--column": {
-        "multiple": True,
-        "callback": _columns,
-        "metavar": "ROLE=HEADER",
-        "help": "Say what a table's column holds. May be repeated.",
-    },
-    "--depot": {"metavar": "ID", "help": "The id or name of the depot's row."},
-    "--sheet": {"metavar": "NAME", "help": "The sheet of a workbook."},
-    "--encoding": {"metavar": "NAME", "help": "The text encoding, such as cp1252."},
-    "--decimal": {"type": click.Choice(["point", "comma"]), "help": "The decimal mark."},
-    "--type-codes": {
-        "metavar": "CODES",
-        "help": "What a type column's codes mean: depot=0,delivery=1,pickup=2.",
-    },
-}
-_KEYWORDS = {flag: flag[2:].replace("-", "_") for flag in _READING} | {"--column": "columns"}
+def _option(keyword: str) -> Callable[[Command], Command]:
+    """The flag for a keyword of `vrpb.read`."""
+    declared = get_args(ReadingOptions.__annotations__[keyword])[1]
+    flag, kind = f"--{keyword.replace('_', '-')}", declared.type
+    shown: dict[str, Any] = {"help": declared.help, "metavar": declared.metavar}
+    if keyword == "columns":
+        return click.option("--column", keyword, multiple=True, callback=_columns, **shown)
+    if kind is bool:
+        return click.option(flag, is_flag=True, default=None, **shown)
+    return click.option(flag, type=click.Choice(kind) if isinstance(kind, tuple) else kind, **shown)
 
 
 @dataclass(frozen=True)
@@ -131,10 +108,10 @@ def reads_instances(command: Command) -> Command:
     @functools.wraps(command)
     def bundled(**arguments: Any) -> Any:
         terminal = click.get_current_context().obj
-        options = {keyword: arguments.pop(keyword) for keyword in _KEYWORDS.values()}
+        options = {keyword: arguments.pop(keyword) for keyword in ReadingOptions.__annotations__}
         return command(terminal, Reading(terminal, options), **arguments)
 
     decorated: Command = bundled
-    for flag, attributes in reversed(_READING.items()):
-        decorated = click.option(flag, _KEYWORDS[flag], **attributes)(decorated)
+    for keyword in reversed(ReadingOptions.__annotations__):
+        decorated = _option(keyword)(decorated)
     return decorated

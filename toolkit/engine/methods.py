@@ -3,12 +3,15 @@
 import math
 from typing import NamedTuple
 
+from vrpb.core.problem.features import Feature
+
 
 class Method(NamedTuple):
     solver: str  # named, so that only the one asked for is imported
     kind: str  # a "search", an "exact" method, or an exact method on a Pyomo "model"
     time_limit: float  # the default, in seconds
     options: tuple[str, ...]  # beside time_limit, seed and initial, which all methods take
+    honours: frozenset[Feature] = frozenset()  # it refuses an instance with any other
 
 
 _OF_A_MODEL = ("gap", "solver", "strengthen")

@@ -9,8 +9,7 @@ from typing import Any
 
 from vrpb.core.errors import VrpbError
 from vrpb.core.instance import Instance
-from vrpb.core.plan import Plan
-from vrpb.core.result import Result, describe
+from vrpb.core.result import Result, outcome_of
 from vrpb.core.runtime.progress import Progress
 from vrpb.core.runtime.run import Run
 from vrpb.engine import certification
@@ -37,7 +36,10 @@ Loader = Callable[[Instance, Run, Settings], list[Step]]
 
 
 def require_solvable(instance: Instance, settings: Settings) -> None:
-    """Raise InputError for a model too large to build, or a solver that is not installed."""
+    """Refuse a rule that the method would ignore, too large a model, or a missing solver."""
+    able = [name for name, method in METHODS.items() if instance.features <= method.honours]
+    remedy = f"use --method {' or '.join(able)}" if able else "leave that out"
+    instance.require_only(METHODS[settings.method].honours, f"the method {settings.method}", remedy)
     if METHODS[settings.method].kind == "model":
         from vrpb.models.mip.driver import require_buildable
 
@@ -93,7 +95,7 @@ def solve_with(
 
 
 def _prepare(instance: Instance, run: Run, settings: Settings, load: Loader) -> Step:
-    reason = diagnose(instance)
+    reason = None if instance.features else diagnose(instance)
     if reason is not None:
         return partial(run.declare_infeasible, reason)
     require_solvable(instance, settings)
@@ -102,7 +104,7 @@ def _prepare(instance: Instance, run: Run, settings: Settings, load: Loader) -> 
     def solve() -> None:
         # A valid start is the plan to beat, whatever the method makes of it.
         if start is not None and not any(route_violations(instance, start)):
-            run.offer_plan(Plan(start.routes))
+            run.offer_plan(start.unstated())
         for step in steps:
             step()
         if run.infeasible is not None and run.plan is None:
@@ -135,12 +137,10 @@ def _result(instance: Instance, run: Run, settings: Settings, interrupted: bool)
     return Result(
         method=settings.method,
         status=outcome.status,
-        plan=outcome.plan,
-        cost=outcome.cost,
+        **outcome_of(instance, outcome.plan),
         lower_bound=outcome.lower_bound,
         seconds=round(last.seconds, 3),
         seed=settings.seed,
-        instance=describe(instance),
         bound_source=outcome.bound_source,
         message=message,
         interrupted=interrupted,

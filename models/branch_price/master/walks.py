@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vrpb.core.arrays import Floats, Ints
+from vrpb.core.feasibility import is_valid
 from vrpb.core.plan import Plan
-from vrpb.models.driven_arcs import is_valid, plan_along
+from vrpb.models.driven_arcs import plan_along
 from vrpb.models.network import Network, Side
 
 Walks = NDArray[np.int16]

@@ -207,7 +207,7 @@ def test_refusals_give_file_place_and_cause(put, refusal, case):
         ({"decimal": "dot"}, "point or comma"),
         ({"type_codes": "delivery=1,pickup=1"}, "--type-codes"),
         ({"distance": "exact", "matrix": "roads.csv"}, "only one"),
-        ({"distance": "manhattan"}, "exact, round, haversine"),
+        ({"distance": "manhattan"}, "exact, round, dimacs, haversine"),
     ],
 )
 def test_options_that_do_not_fit_are_refused(put, refusal, options, cause):
