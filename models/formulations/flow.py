@@ -6,6 +6,7 @@ from vrpb.core.implications import route_range, usable_arcs
 from vrpb.core.instance import Instance
 from vrpb.models.formulations.model_data import Model, ModelData, Relation, grouped, new_model
 from vrpb.models.formulations.size import require_small_enough
+from vrpb.models.formulations.three_index import add_visits
 
 LIGHT = 1e-3  # of the capacity; a subtour of lighter customers could hide in a solver's tolerance
 
@@ -29,27 +30,14 @@ def build_flow(data: ModelData) -> Model:
     model.cost = Objective(
         expr=data.weighted(model, ((cost, model.x[arc]) for arc, cost in data.costs.items()))
     )
-    _add_degrees(model, data)
+    add_visits(model, data, model.x)
+    fewest, most = route_range(data.instance)
+    routes = data.total(model, (x for (i, _), x in model.x.items() if i == 0))
+    model.fewest_routes = Constraint(expr=routes >= fewest)
+    model.most_routes = Constraint(expr=routes <= most)
     add_load_flow(model, data, model.x)
     _add_subtour_elimination(model, data)
     return model
-
-
-def _add_degrees(model: Model, data: ModelData) -> None:
-    into = grouped((j, v) for (_, j), v in model.x.items())
-    out_of = grouped((i, v) for (i, _), v in model.x.items())
-    fewest, most = route_range(data.instance)
-
-    def enter_once(model: Model, j: int) -> Relation:
-        return data.total(model, into[j]) == 1
-
-    def leave_once(model: Model, i: int) -> Relation:
-        return data.total(model, out_of[i]) == 1
-
-    model.enter_once = Constraint(model.customers, rule=enter_once)
-    model.leave_once = Constraint(model.customers, rule=leave_once)
-    model.fewest_routes = Constraint(expr=data.total(model, out_of[0]) >= fewest)
-    model.most_routes = Constraint(expr=data.total(model, out_of[0]) <= most)
 
 
 def add_load_flow(model: Model, data: ModelData, x: Var) -> None:

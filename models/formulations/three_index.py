@@ -6,6 +6,7 @@ docs/formulation.md lists. Equations 12 to 14 are rules that the paper has no eq
 
 import math
 from collections.abc import Iterable
+from typing import Any
 
 from pyomo.core import Binary, Constraint, Objective, RangeSet, Set, Var
 
@@ -70,7 +71,7 @@ def build_three_index(data: ModelData, legs: Iterable[Leg], vehicles: int) -> Mo
     model.cost = Objective(  # (1)
         expr=data.weighted(model, ((data.costs[i, j], v) for (i, j, _), v in x.items()))
     )
-    _add_visits(model, data, x)
+    add_visits(model, data, x)
     _add_routes(model, data, x)
     _add_capacities(model, data, x)
     _add_subtour_elimination(model, data, x)
@@ -78,9 +79,9 @@ def build_three_index(data: ModelData, legs: Iterable[Leg], vehicles: int) -> Mo
     return model
 
 
-def _add_visits(model: Model, data: ModelData, x: dict[Leg, Term]) -> None:
-    into = grouped((j, v) for (_, j, _), v in x.items())
-    out_of = grouped((i, v) for (i, _, _), v in x.items())
+def add_visits(model: Model, data: ModelData, x: dict[Any, Term]) -> None:
+    into = grouped((arc[1], v) for arc, v in x.items())
+    out_of = grouped((arc[0], v) for arc, v in x.items())
 
     def enter_once(model: Model, j: int) -> Relation:
         """(2) Each customer is entered once."""

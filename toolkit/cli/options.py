@@ -33,11 +33,9 @@ def time_limit(help_text: str) -> Callable[[Command], Command]:
     return click.option("--time-limit", type=float, metavar="S", help=help_text)
 
 
-def outputs(endings: str) -> Callable[[Command], Command]:
-    help_text = f"Save as {endings}. May be repeated."
-    return click.option(
-        "--output", "outputs", type=OUTPUT, multiple=True, metavar="FILE", help=help_text
-    )
+def outputs(endings: str, **attributes: Any) -> Callable[[Command], Command]:
+    attributes |= {"metavar": "FILE", "help": f"Save as {endings}. May be repeated."}
+    return click.option("--output", "outputs", type=OUTPUT, multiple=True, **attributes)
 
 
 def _columns(_context: object, _option: object, pairs: Iterable[str]) -> dict[str, str] | None:

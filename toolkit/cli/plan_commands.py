@@ -50,15 +50,7 @@ def show_certificate(
 @click.command()
 @click.argument("source", metavar="INSTANCE")
 @click.argument("plan_file", metavar="PLAN")
-@click.option(
-    "--output",
-    "outputs",
-    type=options.OUTPUT,
-    multiple=True,
-    required=True,
-    metavar="FILE",
-    help="The .html, .svg or .png file to write. May be repeated.",
-)
+@options.outputs(".html, .svg or .png", required=True)
 @options.reads_instances
 def report(
     terminal: Terminal, reading: Reading, source: str, plan_file: str, outputs: tuple[Path, ...]

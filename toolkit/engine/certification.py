@@ -1,45 +1,15 @@
 """What a run may claim: nothing leaves the toolkit unchecked or at odds with itself."""
 
-import math
 import threading
-from typing import NamedTuple
 
 from vrpb.core import gap
 from vrpb.core.errors import ContradictionError, InputError
 from vrpb.core.instance import Instance
 from vrpb.core.plan import Plan
 from vrpb.core.result import Result
-from vrpb.core.runtime.progress import Progress
-from vrpb.core.runtime.run import Run
 from vrpb.validation.certificate import check
 
 _loading = threading.Lock()  # two threads that import Pyomo at once can see it half made
-
-
-class Outcome(NamedTuple):
-    status: str
-    plan: Plan | None
-    cost: float | None
-    lower_bound: float | None
-    bound_source: str | None
-    infeasible: str | None
-    history: tuple[Progress, ...]
-
-
-def certify(instance: Instance, run: Run, method: str) -> Outcome:
-    """What the run has reached, once its plan has passed both checks."""
-    # Read once: a solver that was left behind may still post.
-    history, plan, infeasible = tuple(run.history), run.plan, run.infeasible
-    bound, source = (run.bound, run.bound_source) if math.isfinite(run.bound) else (None, None)
-    if plan is None:
-        if infeasible is not None:
-            return Outcome("infeasible", None, None, None, None, infeasible, ())
-        return Outcome("unknown", None, None, bound, source, None, history)
-    cost = checked_cost(instance, plan, method)
-    if infeasible is not None:
-        raise infeasible_beside_plan(method, infeasible)
-    status, bound = judge(cost, bound, source)
-    return Outcome(status, plan, cost, bound, source, None, history)
 
 
 def checked_cost(instance: Instance, plan: Plan, method: str) -> float:

@@ -1,5 +1,6 @@
 """From an instance and settings to a certified result."""
 
+import math
 import threading
 from collections.abc import Callable
 from contextlib import suppress
@@ -129,25 +130,34 @@ class _Watcher:
 
 
 def _result(instance: Instance, run: Run, settings: Settings, interrupted: bool) -> Result:
-    outcome = certification.certify(instance, run, settings.method)
-    message = outcome.infeasible
-    if outcome.status == "unknown":
-        message = _why_no_plan(settings, interrupted)
-    last = Progress(run.budget.elapsed, outcome.cost, outcome.lower_bound)
+    """What the run has reached, once its plan has passed both checks."""
+    # Read once: a solver that was left behind may still post.
+    history, plan, message = tuple(run.history), run.plan, run.infeasible
+    bound, source = (run.bound, run.bound_source) if math.isfinite(run.bound) else (None, None)
+    cost = None if plan is None else certification.checked_cost(instance, plan, settings.method)
+    if cost is not None:
+        if message is not None:
+            raise certification.infeasible_beside_plan(settings.method, message)
+        status, bound = certification.judge(cost, bound, source)
+    elif message is not None:
+        status, bound, source, history = "infeasible", None, None, ()
+    else:
+        status, message = "unknown", _why_no_plan(settings, interrupted)
+    last = Progress(run.budget.elapsed, cost, bound)
     return Result(
         method=settings.method,
-        status=outcome.status,
-        **outcome_of(instance, outcome.plan),
-        lower_bound=outcome.lower_bound,
+        status=status,
+        **outcome_of(instance, plan),
+        lower_bound=bound,
         seconds=round(last.seconds, 3),
         seed=settings.seed,
-        bound_source=outcome.bound_source,
+        bound_source=source,
         message=message,
         interrupted=interrupted,
         iterations=run.iterations or None,
         parameters=settings.parameters(),
         version=__version__,
-        history=(*outcome.history, last),
+        history=(*history, last),
     )
 
 

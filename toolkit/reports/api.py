@@ -3,28 +3,28 @@
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING
 
 from vrpb.core.errors import InputError
+from vrpb.core.instance import Instance
+from vrpb.core.plan import Plan
+from vrpb.core.result import Result
+from vrpb.instances.files.saving import ensure_writable, write_atomically
+from vrpb.reports.drawn_plan import plan_views
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from vrpb.core.instance import Instance
-    from vrpb.core.plan import Plan
-    from vrpb.core.result import Result
-
 REPORT_SUFFIXES = (".html", ".svg", ".png")
 
-Plans: TypeAlias = "Result | Plan | Mapping[str, Result | Plan]"
+Plans = Result | Plan | Mapping[str, Result | Plan]
 
 
-def write_report(path: str | os.PathLike[str], instance: "Instance", plans: Plans) -> None:
+def write_report(path: str | os.PathLike[str], instance: Instance, plans: Plans) -> None:
     """Write a page (.html) or a picture (.svg, .png) of a plan, or of labelled plans side by side.
 
     Each plan is checked, and what is wrong with it is marked.
     """
-    from vrpb.instances.files.saving import ensure_writable, write_atomically
 
     file = Path(path)
     suffix = file.suffix.lower()
@@ -32,7 +32,6 @@ def write_report(path: str | os.PathLike[str], instance: "Instance", plans: Plan
         raise InputError(f"{file}: a report must end in one of {', '.join(REPORT_SUFFIXES)}")
     ensure_writable(file)
     if suffix == ".html":
-        from vrpb.reports.drawn_plan import plan_views
         from vrpb.reports.page import page
 
         content = page(instance, plan_views(instance, plans)).encode()
@@ -43,25 +42,22 @@ def write_report(path: str | os.PathLike[str], instance: "Instance", plans: Plan
     write_atomically(file, content)
 
 
-def plot_routes(instance: "Instance", plans: Plans) -> "Figure":
+def plot_routes(instance: Instance, plans: Plans) -> "Figure":
     """A map of the routes, for each plan."""
-    from vrpb.reports.drawn_plan import plan_views
     from vrpb.reports.route_figure import route_figure
 
     return route_figure(instance, plan_views(instance, plans))
 
 
-def plot_loads(instance: "Instance", plans: Plans) -> "Figure":
+def plot_loads(instance: Instance, plans: Plans) -> "Figure":
     """The load on board along each route, for each plan."""
     from vrpb.reports.charts import load_figure
-    from vrpb.reports.drawn_plan import plan_views
 
     return load_figure(instance, plan_views(instance, plans))
 
 
-def plot_history(results: "Result | Mapping[str, Result]") -> "Figure":
+def plot_history(results: Result | Mapping[str, Result]) -> "Figure":
     """The best cost and the lower bound over time, for each result."""
-    from vrpb.core.result import Result
     from vrpb.reports.charts import history_figure
 
     labelled = results if isinstance(results, Mapping) else {"": results}

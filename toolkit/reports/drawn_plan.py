@@ -16,7 +16,8 @@ from vrpb.core.plan import Plan
 from vrpb.core.result import Result
 from vrpb.instances.plans.itinerary import Stop, route_stops
 from vrpb.reports.layout import Layout
-from vrpb.reports.style import ROUTE_COLOURS, counted, number, percent
+from vrpb.reports.style import ROUTE_COLOURS, number, percent
+from vrpb.text import counted
 from vrpb.validation.certificate import Certificate, Violation, check
 
 LOAD_RULES = ("delivery-capacity", "pickup-capacity")

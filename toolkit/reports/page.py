@@ -9,7 +9,8 @@ from vrpb.reports.layout import Layout, lay_out
 from vrpb.reports.markup import Content, row, table, tag
 from vrpb.reports.page_map import map_panel
 from vrpb.reports.page_routes import route_list, sheets
-from vrpb.reports.style import counted, number, percent, rules
+from vrpb.reports.style import number, percent, rules
+from vrpb.text import counted
 from vrpb.validation.certificate import Certificate
 
 OFFLINE = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'"

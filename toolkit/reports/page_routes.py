@@ -8,7 +8,8 @@ from vrpb.instances.plans.itinerary import kind_of
 from vrpb.reports.drawn_plan import PlanView, RouteView
 from vrpb.reports.markup import Content, flagged, row, table, tag
 from vrpb.reports.page_map import leg_tip
-from vrpb.reports.style import counted, length, number, quantity
+from vrpb.reports.style import length, number, quantity
+from vrpb.text import counted
 
 CHART = 100  # the side of a load chart before it is stretched to fit
 

@@ -4,6 +4,7 @@ import math
 import unicodedata
 
 from vrpb.core.instance import Instance
+from vrpb.text import counted
 
 # No red among them: that is for violations.
 ROUTE_COLOURS = (
@@ -62,10 +63,6 @@ def percent(share: float | None) -> str:
     if share is None:
         return "—"
     return "< 0.01%" if 1e-7 < share < 5e-5 else f"{share:z.2%}"
-
-
-def counted(count: int, noun: str, plural: str | None = None) -> str:
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
 def rules(instance: Instance) -> str:
