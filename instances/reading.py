@@ -8,6 +8,7 @@ from typing import Unpack
 from vrpb.core.errors import InputError
 from vrpb.core.instance import Instance
 from vrpb.core.problem.rules import Rules, given
+from vrpb.instances.files.doubts import doubts_collected
 from vrpb.instances.files.numerals import require_convention
 from vrpb.instances.files.opening import STANDARD_INPUT, PathLike, Source, opened
 from vrpb.instances.files.text import printable
@@ -46,7 +47,7 @@ def read(source: PathLike, **options: Unpack[ReadingOptions]) -> Instance:
         has_matrix=matrix is not None,
         on_globe=distance == "haversine",
     )
-    with opened(source, encoding) as file:
+    with doubts_collected() as doubts, opened(source, encoding) as file:
         parsed = _parse(file, table, distances_given=matrix is not None or distance is not None)
         if matrix is not None:
             with opened(matrix, encoding) as roads:
@@ -55,6 +56,7 @@ def read(source: PathLike, **options: Unpack[ReadingOptions]) -> Instance:
             _measure(parsed, distance, file.name)
         stem = "instance" if os.fspath(source) == STANDARD_INPUT else Path(source).stem
         parsed.name = printable(parsed.name or stem)
+        parsed.details["warnings"] = doubts
         return parsed.instance({key: stated[key] for key in Rules.__annotations__.keys() & stated})
 
 
