@@ -11,6 +11,7 @@ from vrpb.reports.drawn_plan import Leg, PlanView, RouteView
 from vrpb.reports.layout import Layout
 from vrpb.reports.markup import flagged, tag
 from vrpb.reports.style import (
+from vrpb.text import counted
     CROWDED,
     LEG_NAMES,
     counted,
