@@ -11,15 +11,14 @@ from vrpb.reports.drawn_plan import Leg, PlanView, RouteView
 from vrpb.reports.layout import Layout
 from vrpb.reports.markup import flagged, tag
 from vrpb.reports.style import (
-from vrpb.text import counted
     CROWDED,
     LEG_NAMES,
-    counted,
     length,
     marker_radius,
     printable,
     quantity,
 )
+from vrpb.text import counted
 
 SHAPES = {  # of radius 1
     "depot": "M-1-1h2v2h-2z",
