@@ -16,14 +16,18 @@ SPLIT_ADVICE = (
 
 @dataclass(kw_only=True)
 class ParsedInstance:
-    """Nodes in the file's order, with the depots wherever the file has them."""
+    """Nodes in the file's order, with the depots wherever the file has them.
+
+    All times are in the unit of `details["clock"]`. With none, they are plain numbers.
+    """
 
     ids: list[str]
-    demands: list[float]
+    demands: list[float] | Floats  # with several units, a column for each
     is_pickup: list[bool]
     depots: list[int]
     name: str = ""
     names: list[str] | None = None
+    sites: dict[str, list[str]] = field(default_factory=dict)  # spare columns of text, by header
     coordinates: Floats | None = None
     geographic: bool = False
     matrix: Floats | None = None

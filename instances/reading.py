@@ -2,70 +2,67 @@
 
 import logging
 import os
+from dataclasses import replace
 from pathlib import Path
-from typing import Unpack
+from typing import Unpack, cast
 
 from vrpb.core.errors import InputError
 from vrpb.core.instance import Instance
 from vrpb.core.problem.rules import Rules, given
 from vrpb.instances.files.doubts import doubts_collected
 from vrpb.instances.files.numerals import require_convention
-from vrpb.instances.files.opening import STANDARD_INPUT, PathLike, Source, opened
+from vrpb.instances.files.opening import STANDARD_INPUT, Source, opened
 from vrpb.instances.files.text import printable
 from vrpb.instances.matrices.grids import parse_matrix
-from vrpb.instances.options import ReadingOptions
+from vrpb.instances.options import File, Frame, ReadingOptions
 from vrpb.instances.parsed_instance import ParsedInstance
 from vrpb.instances.plans import solutions
-from vrpb.instances.tables.stops import TableOptions, parse_table
+from vrpb.instances.tables.stops import parse_table
 from vrpb.instances.tsplib import keywords, plain_text
 from vrpb.instances.tsplib.dialects import parse_tsplib
 
 log = logging.getLogger(__name__)
 
 
-def read(source: PathLike, **options: Unpack[ReadingOptions]) -> Instance:
+def read(source: File, **options: Unpack[ReadingOptions]) -> Instance:
     """Read a table of stops or a benchmark file; "-" is standard input.
 
-    The rules, such as `capacity`, supply or override what the file says. `matrix`
-    names a file of road distances. For a table, `columns` maps a role to its header, `depot` is
-    the depot's id or name, `sheet` a workbook's sheet, `decimal` is "point" or "comma", and
-    `type_codes` is like "depot=0,delivery=1,pickup=2".
+    The rules, such as `capacity`, supply or override what the file says. `matrix`, `durations`
+    and `vehicle_types` name further files. Any table may be a pandas DataFrame. For a table,
+    `columns` maps a role to its header, `depot` is the depot's id or name, `sheet` a workbook's
+    sheet, `decimal` is "point" or "comma", and `type_codes` is like "depot=0,delivery=1,pickup=2".
     """
-    stated = given(options, ReadingOptions)
-    matrix, distance, encoding, decimal = map(
-        stated.get, ("matrix", "distance", "encoding", "decimal")
-    )
-    require_convention(decimal)
-    if matrix is not None and distance is not None:
+    stated = cast(ReadingOptions, given(options, ReadingOptions))
+    _require_sound(stated)
+    with doubts_collected() as doubts, opened(source, stated.get("encoding")) as file:
+        parsed = _parse(file, stated)
+        _add_distances(parsed, stated, file.name)
+        is_named = not isinstance(source, Frame) and os.fspath(source) != STANDARD_INPUT
+        parsed.name = printable(parsed.name or (Path(file.name).stem if is_named else "instance"))
+        instance = parsed.instance({k: v for k, v in stated.items() if k in Rules.__annotations__})
+        return replace(instance, warnings=tuple(doubts)) if doubts else instance
+
+
+def _require_sound(options: ReadingOptions) -> None:
+    require_convention(options.get("decimal"))
+    if "matrix" in options and "distance" in options:
         raise InputError("--matrix and --distance both say what the distances are: give only one")
-    table = TableOptions(
-        columns=stated.get("columns", {}),
-        depot=str(stated["depot"]) if "depot" in stated else None,
-        sheet=str(stated["sheet"]) if "sheet" in stated else None,
-        decimal=decimal,
-        type_codes=stated.get("type_codes"),
-        has_matrix=matrix is not None,
-        on_globe=distance == "haversine",
-    )
-    with doubts_collected() as doubts, opened(source, encoding) as file:
-        parsed = _parse(file, table, distances_given=matrix is not None or distance is not None)
-        if matrix is not None:
-            with opened(matrix, encoding) as roads:
-                parsed.matrix = parse_matrix(roads, parsed, decimal)
-        elif distance is not None:
-            _measure(parsed, distance, file.name)
-        stem = "instance" if os.fspath(source) == STANDARD_INPUT else Path(source).stem
-        parsed.name = printable(parsed.name or stem)
-        parsed.details["warnings"] = doubts
-        return parsed.instance({key: stated[key] for key in Rules.__annotations__.keys() & stated})
 
 
-def _parse(file: Source, options: TableOptions, *, distances_given: bool) -> ParsedInstance:
+def _add_distances(parsed: ParsedInstance, options: ReadingOptions, name: str) -> None:
+    if (matrix := options.get("matrix")) is not None:
+        with opened(matrix, options.get("encoding")) as roads:
+            parsed.matrix = parse_matrix(roads, parsed, options.get("decimal"))
+    elif (distance := options.get("distance")) is not None:
+        _measure(parsed, distance, name)
+
+
+def _parse(file: Source, options: ReadingOptions) -> ParsedInstance:
     if file.is_workbook:
         return parse_table(file, options)
     if keywords.recognises(file.text):
         _refuse_table_options(options)
-        return parse_tsplib(file, distances_given=distances_given)
+        return parse_tsplib(file, distances_given="matrix" in options or "distance" in options)
     if plain_text.recognises(file.text):
         _refuse_table_options(options)
         return plain_text.parse_plain_text(file.text)
@@ -77,15 +74,10 @@ def _parse(file: Source, options: TableOptions, *, distances_given: bool) -> Par
     return parse_table(file, options)
 
 
-def _refuse_table_options(options: TableOptions) -> None:
-    flags = {
-        "--column": options.columns,
-        "--depot": options.depot,
-        "--sheet": options.sheet,
-        "--type-codes": options.type_codes,
-    }
-    for flag, value in flags.items():
-        if value:
+def _refuse_table_options(options: ReadingOptions) -> None:
+    for keyword in ("columns", "depot", "sheet", "type_codes", "quantity", "negative"):
+        if options.get(keyword) not in (None, "", {}):
+            flag = "--column" if keyword == "columns" else f"--{keyword.replace('_', '-')}"
             raise InputError(f"{flag} is for tables of stops, and this is none: leave it out")
 
 

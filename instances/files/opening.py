@@ -13,7 +13,9 @@ from typing import IO, Any
 
 from vrpb.core.errors import InputError
 from vrpb.instances.files import limits
+from vrpb.instances.files.frames import frame_bytes
 from vrpb.instances.files.text import printable, quoted
+from vrpb.instances.options import Frame
 
 PathLike = str | os.PathLike[str]
 
@@ -127,12 +129,16 @@ class Source:
 
 
 @contextmanager
-def opened(path: PathLike, encoding: str | None = None) -> Iterator[Source]:
-    """Load a file, or standard input for "-". Refusals inside the block get its name."""
-    piped = os.fspath(path) == STANDARD_INPUT
-    name = "standard input" if piped else printable(os.fspath(path))
+def opened(path: PathLike | Frame, encoding: str | None = None) -> Iterator[Source]:
+    """Load a file, a DataFrame, or standard input for "-". Refusals in the block get its name."""
+    piped = not isinstance(path, Frame) and os.fspath(path) == STANDARD_INPUT
+    name = "the DataFrame" if isinstance(path, Frame) else printable(os.fspath(path))
+    name = "standard input" if piped else name
     try:
-        yield Source(name, _piped() if piped else _stored(Path(path)), encoding)
+        if isinstance(path, Frame):
+            yield Source(name, frame_bytes(path), "utf-8")
+        else:
+            yield Source(name, _piped() if piped else _stored(Path(path)), encoding)
     except _PlacedError:
         raise
     except InputError as error:

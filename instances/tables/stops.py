@@ -16,6 +16,7 @@ from vrpb.instances.files.opening import Source
 from vrpb.instances.files.sheets import Row
 from vrpb.instances.files.text import folded, listed, quoted
 from vrpb.instances.files.workbook import sheets_of
+from vrpb.instances.options import ReadingOptions
 from vrpb.instances.parsed_instance import SPLIT_ADVICE, ParsedInstance
 from vrpb.instances.tables import kinds
 from vrpb.instances.tables.columns import DEGREES, QUANTITIES, Columns
@@ -49,8 +50,17 @@ class _Entry(NamedTuple):
         return not any(self.quantities.values())
 
 
-def parse_table(source: Source, options: TableOptions) -> ParsedInstance:
+def parse_table(source: Source, stated: ReadingOptions) -> ParsedInstance:
     """The stops of the table, in its order."""
+    options = TableOptions(
+        columns=stated.get("columns") or {},
+        depot=str(stated["depot"]) if "depot" in stated else None,
+        sheet=str(stated["sheet"]) if "sheet" in stated else None,
+        decimal=stated.get("decimal"),
+        type_codes=stated.get("type_codes"),
+        has_matrix="matrix" in stated or "durations" in stated,
+        on_globe=stated.get("distance") == "haversine",
+    )
     limits.require_size(len(source.data), limits.MAX_TABLE_BYTES, "a table of stops")
     table = Columns(sheets_of(source, options.sheet), options.columns, options.decimal)
     if len(table.rows) < 2:

@@ -13,7 +13,7 @@ import vrpb
 from vrpb.cli.terminal import Terminal
 from vrpb.core.errors import InputError
 from vrpb.engine.methods import METHODS
-from vrpb.instances.options import ReadingOptions
+from vrpb.instances.options import FILE_OPTIONS, ReadingOptions
 
 if TYPE_CHECKING:
     from vrpb.core.instance import Instance
@@ -91,7 +91,8 @@ class Reading:
         from vrpb.api.write import require_suffix
         from vrpb.instances.files.saving import ensure_writable
 
-        sources = [source for source in (*inputs, self.options["matrix"]) if source is not None]
+        files = (*inputs, *(self.options[keyword] for keyword in FILE_OPTIONS))
+        sources = [source for source in files if source is not None]
         if sources.count(STANDARD_INPUT) > 1:
             raise InputError("standard input (-) can stand for only one file: name the others")
         for path in outputs:
