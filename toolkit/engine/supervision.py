@@ -78,7 +78,7 @@ class Supervisor:
 
     def _work(self, load: Callable[[], Callable[[], None]]) -> None:
         try:
-            from vrpb.core.runtime.compiled import compilation_excluded
+            from vrpb.core.runtime.kernel_cache import compilation_excluded
 
             with compilation_excluded(self._clock, _announce_compilation):
                 solver = load()
