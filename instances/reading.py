@@ -18,7 +18,7 @@ from vrpb.instances.options import File, Frame, ReadingOptions
 from vrpb.instances.parsed_instance import ParsedInstance
 from vrpb.instances.plans import solutions
 from vrpb.instances.tables.stops import parse_table
-from vrpb.instances.tsplib import keywords, plain_text
+from vrpb.instances.tsplib import keywords, plain_text, solomon
 from vrpb.instances.tsplib.dialects import parse_tsplib
 
 log = logging.getLogger(__name__)
@@ -63,6 +63,9 @@ def _parse(file: Source, options: ReadingOptions) -> ParsedInstance:
     if keywords.recognises(file.text):
         _refuse_table_options(options)
         return parse_tsplib(file, distances_given="matrix" in options or "distance" in options)
+    if solomon.recognises(file.text):
+        _refuse_table_options(options)
+        return solomon.parse_solomon(file)
     if plain_text.recognises(file.text):
         _refuse_table_options(options)
         return plain_text.parse_plain_text(file.text)

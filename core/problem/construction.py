@@ -33,6 +33,7 @@ class Details(Rules, total=False):
     durations: ArrayLike | None
     clock: Clock | None
     vehicle_types: Sequence[VehicleType] | None
+    roster: Sequence[int]
     warnings: Sequence[str]
 
 
@@ -103,6 +104,7 @@ def gathered(
             replace(kind, name=kind.name or str(number))
             for number, kind in enumerate(details.get("vehicle_types", ()), start=1)
         ),
+        roster=tuple(details.get("roster", ())),
         name=details.get("name", ""),
         ids=labels["ids"],
         names=labels["names"],

@@ -29,6 +29,7 @@ class Data:
     matrix: Floats | None  # distances as given; inf where an arc cannot be driven
 
     vehicle_types: tuple[VehicleType, ...]
+    roster: tuple[int, ...] = ()  # where a file lists single vehicles: the type of each, from 1
     fleet: str = ""  # one of FLEET_RULES once rules apply; it holds for the count of each type
     order: str = DELIVERIES_FIRST
     allow_pickup_only: bool = False

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from vrpb.core.errors import InputError
+from vrpb.instances.files.numerals import parse_plain
 from vrpb.instances.files.opening import lines
 from vrpb.instances.files.text import quoted
 
@@ -36,6 +37,19 @@ class Part(NamedTuple):
             if words := line.partition("#")[0].split():
                 yield number, words
 
+    @property
+    def is_section(self) -> bool:
+        return self.keyword.endswith("_SECTION")
+
+    def amount(self) -> float:
+        """A key's one number, which is not negative."""
+        if len(self.text.split(maxsplit=1)) > 1:
+            raise self.refusal("must be one number: correct it")
+        value = parse_plain(self.text, self.line)
+        if value < 0:
+            raise self.refusal("is negative: correct it")
+        return value
+
     def refusal(self, message: str) -> InputError:
         return InputError(f"line {self.line}: {self.keyword} {message}")
 
@@ -53,6 +67,13 @@ class Document:
         """The first word of a key's value in upper case, or ""."""
         words = self.keys[key].text.split(maxsplit=1) if key in self.keys else []
         return words[0].upper() if words else ""
+
+    def one_of(self, *keywords: str) -> Part | None:
+        """The one that the file has, of keys and sections that say the same thing."""
+        found = [part for key in keywords if (part := self.keys.get(key) or self.sections.get(key))]
+        if len(found) > 1:
+            raise found[1].refusal(f"says the same as {found[0].keyword}: keep one")
+        return found[0] if found else None
 
 
 def recognises(text: str) -> bool:

@@ -14,7 +14,7 @@ from vrpb.core.problem.construction import Details
 from vrpb.instances.files import limits
 from vrpb.instances.files.numerals import parse_plain, parse_whole
 from vrpb.instances.files.opening import lines
-from vrpb.instances.parsed_instance import SPLIT_ADVICE, ParsedInstance
+from vrpb.instances.parsed_instance import ParsedInstance
 
 _OPENING = re.compile(r"\s*+(?:\d++[^\S\n]*+\n\s*+){3}[-+\d.]")
 
@@ -31,16 +31,16 @@ def parse_plain_text(text: str) -> ParsedInstance:
     (_, customers), (depots_line, depots), (_, vehicles) = counts
     limits.require_customers(customers)
     if depots != 1:
-        raise InputError(f"line {depots_line}: several depots are not supported: it must say 1")
+        raise InputError(
+            f"line {depots_line}: this format has no room for several depots: it must say 1"
+        )
     x, y, _, capacity = _numbers(*next(rows), "x y 0 capacity")
-    points, demands, is_pickup = [(x, y)], [0.0], [False]
+    points, demands, pickups = [(x, y)], [0.0], [0.0]
     for number, row in itertools.islice(rows, customers + 1):
         x, y, delivery, pickup, _ = _numbers(number, row, "x y delivery pickup 0")
-        if delivery and pickup:
-            raise InputError(f"line {number}: both a delivery and a pickup: {SPLIT_ADVICE}")
         points.append((x, y))
-        demands.append(delivery or pickup)
-        is_pickup.append(pickup > 0)
+        demands.append(delivery)
+        pickups.append(pickup)
     if len(points) - 1 != customers:
         found = "more" if len(points) - 1 > customers else f"only {len(points) - 1}"
         raise InputError(
@@ -50,10 +50,10 @@ def parse_plain_text(text: str) -> ParsedInstance:
     return ParsedInstance(
         ids=[str(node) for node in range(len(points))],
         demands=demands,
-        is_pickup=is_pickup,
+        is_pickup=[False] * len(points),
         depots=[0],
         coordinates=np.array(points),
-        details=Details(capacity=capacity, vehicles=vehicles),
+        details=Details(capacity=capacity, vehicles=vehicles, pickups=pickups),
     )
 
 

@@ -13,7 +13,7 @@ from vrpb.instances.files.numerals import written
 from vrpb.instances.files.text import printable
 from vrpb.instances.losses import rule_losses, stated_vehicles
 from vrpb.instances.plans.tours import node_numbers
-from vrpb.instances.tsplib.dialects import ROUNDING_KEY
+from vrpb.instances.tsplib.vocabulary import ROUNDING_KEY
 from vrpb.instances.tsplib.weights import CLOSED_WEIGHT
 
 log = logging.getLogger(__name__)
