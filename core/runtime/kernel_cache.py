@@ -17,8 +17,8 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -26,9 +26,7 @@ from typing import Any
 import numba
 import numpy as np
 import platformdirs
-from numba.core import caching, event, serialize
-
-from vrpb.core.runtime.budget import Budget
+from numba.core import caching, serialize
 
 KEPT_UNUSED = 30 * 24 * 3600  # seconds; versions that are installed side by side keep their folders
 FOLDER_NAME = re.compile(r"vrpb\.[\w.]+-[0-9a-f]{16}")
@@ -107,36 +105,6 @@ def _tell_once(reason: str) -> None:
         _cache_root(),
         reason,
     )
-
-
-@contextmanager
-def compilation_excluded(budget: Budget, announce: Callable[[], None]) -> Iterator[None]:
-    """Hold the budget's clock while a kernel compiles, and call `announce` the first time."""
-
-    class Listener(event.Listener):  # type: ignore[misc]
-        announced = False
-        open_pauses = 0
-
-        def on_start(self, started: Any) -> None:
-            if _is_ours(started):
-                self.open_pauses += 1
-                budget.pause()
-                if not self.announced:
-                    self.announced = True
-                    announce()
-
-        def on_end(self, ended: Any) -> None:
-            # A compilation may have begun before this listener was installed.
-            if _is_ours(ended) and self.open_pauses:
-                self.open_pauses -= 1
-                budget.resume()
-
-    with event.install_listener("numba:compile", Listener()):
-        yield
-
-
-def _is_ours(compilation: Any) -> bool:
-    return str(compilation.data["dispatcher"].py_func.__module__).startswith("vrpb.")
 
 
 @cache

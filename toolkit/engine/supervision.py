@@ -1,48 +1,23 @@
 """Runs a solver on a background thread, so that time limits and Ctrl-C never depend on it."""
 
 import logging
-import math
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from vrpb.core.instance import Instance
-from vrpb.core.runtime.budget import Budget
 from vrpb.core.runtime.progress import Progress
 from vrpb.core.runtime.run import Run
+from vrpb.engine.clock import Clock
 
 ProgressCallback = Callable[[Progress], object]
 
 SOLVER_THREAD = "vrpb-solver"
 TICK = 0.1  # seconds between calls of the progress callback
 PATIENCE = 0.25  # seconds that a solver is given to return once it should have
-LOADING_TIME = 1.2  # seconds in which cached kernels load and give a first plan
-LOADING_TO_IMPORTS = 2  # on a slow or busy machine, the imports tell how long loading will take
 
 logger = logging.getLogger(__name__)
-
-
-class Clock(Budget):
-    """A budget that runs into overtime for as long as there is no plan to show."""
-
-    def __init__(self, seconds: float, overtime: float, has_plan: Callable[[], bool]) -> None:
-        super().__init__(seconds)
-        self._overtime = overtime
-        self._has_plan = has_plan
-        self._last_call = math.inf
-
-    def solver_imported(self) -> None:
-        """Fix the end of overtime. Imports alone must not use up a short limit."""
-        loading = max(LOADING_TIME, LOADING_TO_IMPORTS * self.elapsed)
-        self._last_call = max(self.seconds + self._overtime, self.elapsed + loading)
-
-    @property
-    def remaining(self) -> float:
-        regular = super().remaining
-        if regular or self._stopped or self._has_plan() or self.elapsed < self.seconds:
-            return regular
-        return min(LOADING_TIME, max(0.0, self._last_call - self.elapsed))
 
 
 class Supervisor:
@@ -77,12 +52,18 @@ class Supervisor:
             raise self._error
 
     def _work(self, load: Callable[[], Callable[[], None]]) -> None:
+        clock = self._clock
         try:
-            from vrpb.core.runtime.kernel_cache import compilation_excluded
+            clock.begin_loading()
+            from vrpb.core.runtime.kernel_events import compilation_excluded, loading_reported
 
-            with compilation_excluded(self._clock, _announce_compilation):
+            with (
+                compilation_excluded(clock, _announce_compilation),
+                loading_reported(clock.begin_loading, clock.end_loading),
+            ):
                 solver = load()
-                self._clock.solver_imported()
+                clock.end_loading()
+                clock.solver_imported()
                 solver()
         except BaseException as error:
             self._error = error

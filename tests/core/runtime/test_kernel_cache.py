@@ -17,7 +17,7 @@ SCRIPT = """
 import sys, vrpb
 vrpb.__path__.append(sys.argv[1])
 from vrpb.core.runtime.budget import Budget
-from vrpb.core.runtime.kernel_cache import compilation_excluded
+from vrpb.core.runtime.kernel_events import compilation_excluded
 from vrpb.sample.caller import answer
 with compilation_excluded(Budget(), lambda: print("compiling")):
     print(answer())
