@@ -6,9 +6,10 @@ from vrpb.core.errors import ContradictionError, VrpbError
 from vrpb.core.instance import Instance
 from vrpb.core.result import Result
 from vrpb.engine import certification
-from vrpb.engine.runner import solve_with, warm_up
+from vrpb.engine.runner import solve_with
 from vrpb.engine.settings import Settings
 from vrpb.engine.supervision import ProgressCallback
+from vrpb.engine.warming import warm_up
 
 
 def run_job(
@@ -16,7 +17,7 @@ def run_job(
 ) -> Ending:
     """Solve. Whatever goes wrong is returned, so that the other runs go on."""
     try:
-        warm_up(settings.method)
+        warm_up(settings.method, instance)
         return Ending(solve_with(instance, settings, progress))
     except VrpbError as error:
         return Ending(None, str(error), isinstance(error, ContradictionError))

@@ -45,6 +45,7 @@ def connected(address: str) -> Iterator[tuple[Any, Any]]:
     dask_logger.addFilter(has_no_traceback)
     try:
         _require_workers(client, address)
+        _require_same_version(client, address)
         yield client, stop
     finally:
         with suppress(OSError, TimeoutError, RuntimeError):
@@ -63,16 +64,27 @@ def _require_workers(client: Any, address: str) -> None:
             f"`dask worker {address} --nthreads 1`"
         ) from None
 
-    def version() -> str:  # local, so that it is sent by value to a worker that lacks vrpb
+
+def _require_same_version(client: Any, address: str) -> None:
+    """The scheduler runs no task, but it unpickles each one."""
+
+    def version() -> str:  # local, so that it is sent by value to a machine that lacks vrpb
         from importlib import metadata
 
-        return metadata.version("vrpb")
+        try:
+            return f"vrpb {metadata.version('vrpb')}"
+        except metadata.PackageNotFoundError:
+            return "no vrpb"
 
-    for worker, found in client.run(version, on_error="return").items():
-        if found != __version__ and not isinstance(found, OSError):
-            has = f"vrpb {found}" if isinstance(found, str) else "no vrpb"
+    found = {f"the scheduler at {address}": client.run_on_scheduler(version)}
+    for worker, has in client.run(version, on_error="return").items():
+        if not isinstance(has, OSError):  # a worker that is lost matters no more
+            found[f"the worker {worker}"] = has if isinstance(has, str) else "no vrpb"
+    for machine, has in found.items():
+        if has != f"vrpb {__version__}":
             raise InputError(
-                f"the worker {worker} has {has}: install vrpb {__version__} on every worker"
+                f"{machine} has {has}: install vrpb {__version__} on the scheduler and on every "
+                "worker, and start them again"
             )
 
 

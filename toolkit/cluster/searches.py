@@ -13,15 +13,17 @@ from vrpb.core.errors import InputError
 from vrpb.core.instance import Instance
 from vrpb.core.plan import Plan
 from vrpb.core.runtime.run import Run
-from vrpb.engine.runner import Step, load_steps, warm_up
+from vrpb.engine.runner import Step, load_steps
 from vrpb.engine.settings import MAX_SEED, Settings
 from vrpb.engine.supervision import Supervisor, clock_held
+from vrpb.engine.warming import warm_up
 from vrpb.text import counted
 
 RETURN_SECONDS = 0.3  # a search ends this early, so that its last plan arrives in time
-WARM_UP_SECONDS = 120.0  # the longest that the clock is held for workers to compile
+WARM_UP_SECONDS = 300.0  # the longest that the clock is held for workers to compile
 
-Report = tuple[Sequence[Sequence[int]] | None, int]  # a better plan's routes; new iterations
+# The routes and types of a better plan, and the new iterations: events take only plain data.
+Report = tuple[Sequence[Sequence[int]] | None, Sequence[int] | None, int]
 
 logger = logging.getLogger(__name__)
 
@@ -41,10 +43,8 @@ def _search_on_cluster(instance: Instance, run: Run, settings: Settings, local: 
             threads = client.nthreads()
             count = settings.workers or sum(threads.values())
             logger.info("Preparing %s on the cluster.", counted(count, "search", "searches"))
-            warming = [
-                client.submit(warm_up, "ils", pure=False, workers=worker, allow_other_workers=True)
-                for worker in threads
-            ]
+            submit = partial(client.submit, pure=False, allow_other_workers=True)
+            warming = [submit(warm_up, "ils", instance, workers=worker) for worker in threads]
             _wait(run, warming, WARM_UP_SECONDS)
         topic = f"vrpb-plans-{uuid.uuid4().hex}"
         client.subscribe_topic(topic, lambda event: _receive(run, event[1]))
@@ -69,10 +69,10 @@ def _wait(run: Run, futures: Sequence[Any], seconds: float) -> None:
 
 
 def _receive(run: Run, report: Report) -> None:
-    routes, iterations = report
+    routes, types, iterations = report
     run.count_iterations(iterations)
     if routes is not None:
-        run.offer_plan(Plan(routes))
+        run.offer_plan(Plan(routes, types=types))
 
 
 def _collect(run: Run, searches: Sequence[Any]) -> None:
@@ -90,8 +90,6 @@ def _collect(run: Run, searches: Sequence[Any]) -> None:
 
 def _search(instance: Instance, settings: Settings, topic: str, stop_name: str) -> Report:
     """The task on a worker. The client checks the plan that wins."""
-    from vrpb.heuristic.ils.driver import solve_ils
-
     supervisor = Supervisor(instance, settings.seconds)
     run, stop = supervisor.run, StopSignal(stop_name)
     sent: Plan | None = None
@@ -101,17 +99,17 @@ def _search(instance: Instance, settings: Settings, topic: str, stop_name: str) 
         nonlocal sent, reported
         plan, iterations = run.plan, run.iterations
         if plan is not None and plan is not sent:
-            publish(topic, (plan.routes, iterations - reported))
+            publish(topic, _report(plan, iterations - reported))
             sent, reported = plan, iterations
         return stop.is_set()
 
-    search = partial(
-        solve_ils,
-        instance,
-        run,
-        seed=settings.seed,
-        iterations=settings.iterations,
-        initial=settings.initial,
-    )
-    supervisor.supervise(lambda: search, report)
-    return None if run.plan is None else run.plan.routes, run.iterations - reported
+    def load() -> Step:
+        (search,) = load_steps(instance, run, settings)
+        return search
+
+    supervisor.supervise(load, report)
+    return _report(run.plan, run.iterations - reported)
+
+
+def _report(plan: Plan | None, iterations: int) -> Report:
+    return (None, None, iterations) if plan is None else (plan.routes, plan.types, iterations)

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import time
 from contextlib import ExitStack
+from importlib import metadata
 
 import pytest
 
@@ -89,6 +90,22 @@ def test_parallel_searches_match_local_ones_and_survive_the_loss_of_a_worker(clu
     result = vrpb.solve(instance, "ils", **options)
     assert true_cost(instance, result.plan.routes) == pytest.approx(result.cost)
     assert len(cluster.client.nthreads()) == 1
+
+
+@pytest.mark.parametrize("has", ["no vrpb", "vrpb 0.0.7"])
+def test_a_scheduler_without_our_version_is_named(cli, monkeypatch, has):
+    def version(package):
+        if has == "no vrpb":
+            raise metadata.PackageNotFoundError(package)
+        return "0.0.7"
+
+    alone = {"n_workers": 0, "scheduler_kwargs": {"dashboard": False}}
+    monkeypatch.setattr("vrpb.cluster.client._require_workers", lambda *_: None)
+    with distributed.LocalCluster(**alone, **LOOPBACK) as scheduler:  # in this process
+        monkeypatch.setattr(metadata, "version", version)
+        done = cli("solve", CASES / "plain.vrpb", "--scheduler", scheduler.scheduler_address)
+    assert done.code == 2
+    assert f"the scheduler at {scheduler.scheduler_address} has {has}: install" in done.err
 
 
 def test_an_address_with_no_scheduler_exits_2(cli, monkeypatch):
