@@ -17,7 +17,7 @@ Ended = tuple[Job, Ending]
 RUN_COLUMNS = (
     *("instance", "customers", "fleet", "method", "seed", "status", "cost", "lower_bound", "gap"),
     *("best_bound", "gap_to_best_bound", "reference", "gap_to_reference", "routes", "seconds"),
-    *("iterations", "time_limit", "version", "fingerprint", "error"),
+    *("iterations", "time_limit", "version", "fingerprint", "error", "skipped"),
 )
 
 
@@ -69,6 +69,7 @@ def run_row(job: Job, ending: Ending, best_bound: float | None = None) -> Row:
             gap_to_best_bound=gap_to(result.cost, best_bound),
             gap_to_reference=_excess(result.cost, reference),
             routes=None if result.plan is None else len(result.plan.routes),
+            skipped=None if result.plan is None else len(result.skipped),
             seconds=result.seconds,
             iterations=result.iterations,
             version=result.version,

@@ -21,6 +21,7 @@ from vrpb.engine.settings import (
     optional_count,
     whole_number,
 )
+from vrpb.text import counted
 from vrpb.version import __version__
 
 MAX_SEEDS = 10_000
@@ -60,20 +61,22 @@ def bench(
         raise InputError("name at least one method")
     options = {key: value for key, value in reading.items() if value is not None}
     subjects = collect([sources] if isinstance(sources, str | os.PathLike) else sources, options)
-    settings = _settings(grid[0], options)
-    store = _open(Path(output), settings, subjects)
+    store = _open(Path(output), _settings(grid[0], options), subjects)
     jobs = [Job(subject, each) for subject in subjects for each in grid]
     endings = _already_ended(store, jobs, retry_failed)
     resumed = sum(job.subject.instance is not None for job in endings)
     todo = [job for job in jobs if job not in endings]
+    if todo and not store.is_open:
+        if endings and not store.has_summaries:
+            _summarise(store, jobs, endings)
+        raise _closed(store, todo)
     try:
         with closing(_run(todo, workers, scheduler)) as ended:
             _save_each(ended, store, endings, len(jobs), progress)
     except KeyboardInterrupt:
         logger.info("Interrupted. The same command resumes.")
-    study = analysis.analyse([(job, endings[job]) for job in jobs if job in endings])
+    study = _summarise(store, jobs, endings)
     pending = len(jobs) - len(endings)
-    write_summaries(store.folder, study, settings, pending)
     return Benchmark(
         store.folder, study.runs, study.methods, study.contradictions, resumed, pending, pending > 0
     )
@@ -82,7 +85,6 @@ def bench(
 def _settings(shared: Settings, reading: Mapping[str, Any]) -> dict[str, Any]:
     """All that runs must share to stand in one table; methods, seeds and instances may grow."""
     settings = {
-        "version": __version__,
         "time_limit": None if shared.time_limit is None else f"{shared.time_limit:.15g} s",
         "iterations": shared.iterations,
         **reading,
@@ -97,6 +99,21 @@ def _open(folder: Path, settings: Mapping[str, Any], subjects: Sequence[Subject]
             "their own"
         )
     return Store(folder, settings)
+
+
+def _closed(store: Store, missing: Sequence[Job]) -> InputError:
+    return InputError(
+        f"{store.folder} holds runs of vrpb {store.settings.get('version')}, so vrpb {__version__} "
+        f"cannot add the {counted(len(missing), 'run')} that it lacks, starting with "
+        f"{missing[0].label}: choose another --output folder, or name only the runs that it holds "
+        "to make its summary again"
+    )
+
+
+def _summarise(store: Store, jobs: Sequence[Job], endings: Mapping[Job, Ending]) -> analysis.Study:
+    study = analysis.analyse([(job, endings[job]) for job in jobs if job in endings])
+    write_summaries(store.folder, study, store.settings, len(jobs) - len(endings))
+    return study
 
 
 def _already_ended(store: Store, jobs: Sequence[Job], retry_failed: bool) -> dict[Job, Ending]:

@@ -91,7 +91,9 @@ class _Worker:
                     stdin=subprocess.PIPE,
                     stdout=subprocess.PIPE,
                     env={**os.environ, **ONE_THREAD, "PYTHONPATH": paths},
-                    process_group=0 if os.name == "posix" else None,  # Ctrl-C is the parent's
+                    # A group of its own, since Ctrl-C is the parent's.
+                    process_group=0 if os.name == "posix" else None,
+                    creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
                 )
             return self._process
 

@@ -5,6 +5,7 @@ import logging
 import os
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from vrpb.batch.records import Ending, Job
 from vrpb.core.errors import InputError
 from vrpb.core.result import Result
 from vrpb.instances.files.saving import ensure_writable, write_atomically
+from vrpb.version import __version__
 
 FORMAT_VERSION = 1
 SETTINGS_FILE = "settings.json"
@@ -24,17 +26,30 @@ logger = logging.getLogger(__name__)
 
 
 class Store:
-    """A folder that holds runs made with one set of settings, and no others."""
+    """A folder that holds runs made with one set of settings and one version, and no others.
+
+    Another version reads the folder, but adds nothing to it.
+    """
 
     def __init__(self, folder: Path, settings: Mapping[str, Any]) -> None:
         self.folder = folder
-        self._settings = json.loads(json.dumps(dict(settings), default=os.fspath))
+        recorded = json.dumps({"version": __version__, **settings}, default=_recordable)
+        self.settings: dict[str, Any] = json.loads(recorded)
         if (folder / SETTINGS_FILE).exists():
-            self._require_same_settings()
+            self.settings = self._stored_settings()
         else:
             self._create()
         for name in SUMMARY_FILES:
             ensure_writable(folder / name)
+
+    @property
+    def is_open(self) -> bool:
+        """Whether this version of vrpb may add runs."""
+        return self.settings.get("version") == __version__
+
+    @property
+    def has_summaries(self) -> bool:
+        return all((self.folder / name).exists() for name in SUMMARY_FILES)
 
     def load(self, job: Job) -> Ending | None:
         """How the job ended, if that was saved and still holds."""
@@ -44,6 +59,9 @@ class Store:
         try:
             return self._ending(job, json.loads(path.read_bytes()))
         except (OSError, ValueError, LookupError, TypeError, AttributeError) as error:
+            if not self.is_open:
+                logger.warning("%s cannot be used (%s), so the run counts as failed", path, error)
+                return Ending(None, f"the saved run cannot be used ({error})")
             logger.warning("%s cannot be used (%s), so the run is made again", path, error)
             return None
 
@@ -62,15 +80,19 @@ class Store:
             }
         path = self._path(job)
         _make_folder(path.parent)
-        _write_json(path, {**document, "bench": self._settings})
+        _write_json(path, {**document, "bench": self.settings})
 
     def _ending(self, job: Job, document: Mapping[str, Any]) -> Ending:
         made_with = (document["bench"], document["method"], document["seed"])
-        if made_with != (self._settings, job.settings.method, job.settings.seed):
+        if made_with != (self.settings, job.settings.method, job.settings.seed):
             raise ValueError("it was made with other settings")
         if document["status"] == "failed":
             return Ending(None, str(document["error"]), bool(document["contradiction"]))
-        ending = recertified(job, Ending(Result.from_dict(document)))
+        result = Result.from_dict(document)
+        ending = recertified(job, Ending(result))
+        if ending.error is not None and result.status == "optimal" and not self.is_open:
+            # Another version may have asked less of a proof. Its plan and its bound still stand.
+            ending = recertified(job, Ending(replace(result, status="feasible")))
         if ending.error is not None:
             raise ValueError(ending.error)
         return ending
@@ -89,10 +111,11 @@ class Store:
                     "to resume: choose another --output folder"
                 )
         _make_folder(self.folder)
-        document = {"format_version": FORMAT_VERSION, "settings": self._settings}
+        document = {"format_version": FORMAT_VERSION, "settings": self.settings}
         _write_json(self.folder / SETTINGS_FILE, document)
 
-    def _require_same_settings(self) -> None:
+    def _stored_settings(self) -> dict[str, Any]:
+        """Those of the folder, which may differ from ours only in the version."""
         path = self.folder / SETTINGS_FILE
         try:
             document = json.loads(path.read_bytes())
@@ -108,15 +131,23 @@ class Store:
                 "upgrade vrpb, or choose another --output folder"
             )
         differences = [
-            f"{key} was {_shown(stored.get(key))} and is now {_shown(self._settings.get(key))}"
-            for key in {**stored, **self._settings}
-            if stored.get(key) != self._settings.get(key)
+            f"{key} was {_shown(stored.get(key))} and is now {_shown(self.settings.get(key))}"
+            for key in {**stored, **self.settings}
+            if key != "version" and stored.get(key) != self.settings.get(key)
         ]
         if differences:
             raise InputError(
                 f"{self.folder} holds runs made with other settings ({'; '.join(differences)}): "
                 "repeat those settings to resume, or choose another --output folder"
             )
+        return stored
+
+
+def _recordable(option: Any) -> object:
+    """A path, NumPy's numbers or a table in memory, which the fingerprints of the runs cover."""
+    if isinstance(option, os.PathLike):
+        return os.fspath(option)
+    return option.tolist() if hasattr(option, "tolist") else f"a {type(option).__name__}"
 
 
 def _shown(value: object) -> str:

@@ -8,11 +8,13 @@ import sys
 import time
 from pathlib import Path
 
+import numpy as np
 import psutil
 import pytest
 
 import vrpb
 from support import CASES, data
+from vrpb.batch import local
 from vrpb.batch.jobs import run_job
 from vrpb.instances.suites.references import find_reference
 
@@ -82,6 +84,56 @@ def test_a_folder_of_another_format_or_owner_is_left_alone(cli, made):
     assert (Path("out/runs.csv").read_text(), made) == ("mine", [])
 
 
+def made_by(version, **changes):
+    """Turn the folder into one that another version wrote."""
+    for file in (Path("out/settings.json"), *run_files()):
+        document = json.loads(file.read_text().replace(f'"{vrpb.__version__}"', f'"{version}"'))
+        file.write_text(json.dumps(document | changes if "status" in document else document))
+
+
+def contents():
+    return {file: file.read_bytes() for file in Path("out").rglob("*.*")}
+
+
+def test_a_folder_of_another_version_is_summarised_again_and_takes_no_more_runs(cli, made):
+    cli("bench", PLAIN, *QUICK, "--seeds", 2)
+    made_by("0.0.7")
+    done = cli("bench", PLAIN, *QUICK, "--seeds", 2)
+    assert (done.code, [row["version"] for row in rows()]) == (0, ["0.0.7"] * 2)
+    assert "vrpb version 0.0.7" in Path("out/summary.md").read_text()
+    before = contents()
+    done = cli("bench", PLAIN, *QUICK, "--seeds", 3)
+    assert (done.code, len(made), contents()) == (2, 2, before)
+    assert all(words in done.err for words in ("vrpb 0.0.7", "1 run", "plain, ils, seed 3"))
+    assert "iterations was 2000" in cli("bench", PLAIN, *QUICK, "--iterations", 9).err
+
+
+def test_a_folder_that_another_version_left_unfinished_still_gets_its_summary(cli, made):
+    cli("bench", PLAIN, *QUICK, "--seeds", 2)
+    made_by("0.0.7")
+    for file in (run_files()[1], *Path("out").glob("summary.*")):
+        file.unlink()
+    assert cli("bench", PLAIN, *QUICK, "--seeds", 2).code == 2
+    assert "Incomplete: 1 more" in Path("out/summary.md").read_text()
+
+
+@pytest.mark.parametrize(
+    ("claim", "status"),
+    [({"status": "optimal", "lower_bound": 271}, "feasible"), ({"routes": [[1]]}, "failed")],
+)
+def test_another_versions_run_keeps_only_the_claims_that_hold(cli, made, claim, status):
+    cli("bench", PLAIN, *QUICK)
+    made_by("0.0.7", **claim)
+    (before,) = (file.read_bytes() for file in run_files())
+    cli("bench", PLAIN, *QUICK)
+    assert (rows()[0]["status"], len(made), run_files()[0].read_bytes()) == (status, 1, before)
+
+
+def test_options_need_not_be_plain_data(tmp_path, made):
+    options = {"methods": "ils", "iterations": 9, "capacity": np.int64(12)}
+    assert [vrpb.bench(PLAIN, tmp_path, **options).resumed for _ in "12"] == [0, 1]
+
+
 def test_a_changed_instance_is_run_again(cli, made):
     shutil.copy(PLAIN, "a.vrpb")
     cli("bench", "a.vrpb", *QUICK)
@@ -110,7 +162,7 @@ def test_failures_are_recorded_and_the_rest_go_on(cli, made, monkeypatch):
         return vrpb.solve(instance, "ils", iterations=9, seed=settings.seed)
 
     monkeypatch.setattr("vrpb.batch.jobs.solve_with", fails_on_seed_1)
-    monkeypatch.setattr("vrpb.batch.jobs.warm_up", lambda _: None)
+    monkeypatch.setattr("vrpb.batch.jobs.warm_up", lambda *_: None)
     command = ("bench", PLAIN, CASES / "cut-short.vrpb", *QUICK, "--seeds", 2)
     assert cli(*command).code == 0
     assert [row["status"] for row in rows()] == ["failed", "feasible", "failed", "failed"]
@@ -178,6 +230,22 @@ def test_after_a_kill_nothing_is_lost_or_repeated_and_no_worker_lives_on(cli):
     assert before
     assert before == {file: file.stat().st_mtime_ns for file in before}
     assert all(not w.is_running() or w.status() == psutil.STATUS_ZOMBIE for w in workers)
+
+
+READS_ITS_INPUT = """
+import faulthandler, os
+from vrpb.batch import records, worker
+faulthandler.dump_traceback_later(120, exit=True)
+worker.run_job = lambda *_: records.Ending(None, f"read {os.read(0, 1)}")
+worker.serve()
+"""
+
+
+def test_a_worker_leaves_standard_input_free_for_what_it_loads(tmp_path, monkeypatch):
+    """On Windows, whatever touches a pipe waits for the thread that is reading it."""
+    monkeypatch.setattr(local, "COMMAND", (sys.executable, "-c", READS_ITS_INPUT))
+    runs = vrpb.bench(PLAIN, tmp_path, seeds=2, workers=1).runs
+    assert [run["error"] for run in runs] == ["read b''"] * 2
 
 
 def test_a_worker_that_dies_fails_one_run_only(tmp_path):
