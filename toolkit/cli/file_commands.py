@@ -10,6 +10,7 @@ from vrpb.cli import options
 from vrpb.cli.exits import Exit
 from vrpb.cli.options import Reading
 from vrpb.cli.terminal import Terminal
+from vrpb.core.problem.rules import ORDERS
 from vrpb.engine.methods import PYOMO_METHODS
 
 dialect = click.option(
@@ -34,6 +35,14 @@ dialect = click.option(
 @click.option("--route-size", type=float, metavar="N", help="Deliveries to a load.  [default: 8]")
 @click.option("--capacity", type=float, metavar="Q", help="What a vehicle holds.  [default: 1000]")
 @click.option("--vehicles", type=int, metavar="K", help="[default: enough for a simple packing]")
+@click.option("--windows", is_flag=True, help="Give each stop a window and a service time.")
+@click.option("--window-width", type=float, metavar="P", help="Of the day.  [default: 0.2]")
+@click.option("--order", type=click.Choice(ORDERS), help="[default: deliveries-first]")
+@click.option("--both-share", type=float, metavar="P", help="Stops that both take and give.")
+@click.option("--vehicle-types", type=int, metavar="N", help="Sizes of vehicle.  [default: 1]")
+@click.option("--units", type=int, metavar="N", help="Units of load.  [default: 1]")
+@click.option("--depots", type=int, metavar="N", help="How many depots.  [default: 1]")
+@click.option("--skip-share", type=float, metavar="P", help="Stops that may be left out.")
 @click.option(
     "--output", type=options.OUTPUT, required=True, metavar="FILE", help="The file to write."
 )
