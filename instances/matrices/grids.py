@@ -1,227 +1,232 @@
-"""Road distances from a table, with or without labels."""
+"""A matrix laid out as a grid, with or without labels."""
 
 import itertools
-import logging
-import math
-import re
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from vrpb.core.arrays import Floats
 from vrpb.core.errors import InputError
 from vrpb.instances.files import limits
-from vrpb.instances.files.labels import Labels
-from vrpb.instances.files.numerals import parse_number, readings, shown_convention
-from vrpb.instances.files.opening import Source
+from vrpb.instances.files.numerals import readings
 from vrpb.instances.files.sheets import Row, Sheet
-from vrpb.instances.files.text import listed, quoted
-from vrpb.instances.files.workbook import sheets_of
-from vrpb.instances.matrices import osrm
+from vrpb.instances.matrices import matching
+from vrpb.instances.matrices.cells import Entries, convention_of, is_entry
+from vrpb.instances.matrices.gaps import empty_triangle
+from vrpb.instances.matrices.table import Table
+from vrpb.instances.matrices.units import Measure, measure_in
 from vrpb.instances.parsed_instance import ParsedInstance
-from vrpb.instances.plans import solutions
-from vrpb.instances.tsplib.weights import is_closed, plain_floats
 
 MAX_SIDE = 4 * limits.MAX_MATRIX_CUSTOMERS  # a labelled matrix may hold stops that are not used
-
-# Rows that float() reads as `parse_number` would, once a decimal comma is a point.
-_PLAIN = {
-    "point": re.compile(r"[0-9.eE+\-\t]*"),
-    "comma": re.compile(r"[0-9,\t]*"),
-    None: re.compile(r"[0-9\t]*"),
-}
-
-log = logging.getLogger(__name__)
+MAX_TITLES = 100
 
 
 class _Outline(NamedTuple):
     """The block of cells that a sheet fills."""
 
-    margin: int  # blank columns on the left
+    titles: list[Row]
+    numbers: list[int]  # of its rows in the sheet
+    margin: int  # columns on the left that are no part of it
     width: int
     top: list[Row]  # the first two rows
     side: list[str]  # the first column
+    spans: list[range]  # of each row, from its first filled cell to its last
 
 
 class _Layout(NamedTuple):
-    """For each stop, its row among the filled ones and its column."""
+    """For each stop, its row in the block and its column."""
 
     rows: list[int]
     columns: list[int]
-    labelled: bool
+    how: str
+    indents: list[int] | None = None  # by row: blanks that a triangle leaves out on the left
 
 
-def parse_matrix(source: Source, parsed: ParsedInstance, decimal: str | None) -> Floats:
-    """The distances between the parsed's nodes, in its order; inf where there is no road."""
-    limits.require_matrix(len(parsed.ids))
-    if not source.is_workbook and solutions.is_json(source.text):
-        return osrm.parse_response(source, parsed)
-    sheet, layout = _find(source, parsed)
-    convention = decimal or _convention(sheet, layout)
-    matrix = np.empty((len(parsed.ids), len(parsed.ids)))
-    for node, row, cells in _entries(sheet, layout):
-        matrix[node] = _distances(sheet, row, cells, layout.columns, convention)
-    order = "matched by their labels" if layout.labelled else "taken in the order of the stops"
-    closed = int(np.isinf(matrix).sum())
-    log.info("%s: rows (from) and columns (to) %s; %d closed arcs", source.name, order, closed)
-    return matrix
+@dataclass(frozen=True)
+class Grid:
+    """A sheet that has a row and a column for each stop."""
+
+    sheet: Sheet
+    outline: _Outline
+    layout: _Layout
+
+    @property
+    def how(self) -> str:
+        return f"rows (from) and columns (to) {self.layout.how}"
+
+    @property
+    def measures(self) -> list[Measure]:
+        """What the corner and the titles say, or else the name of the sheet."""
+        titles = (cell for row in self.outline.titles for cell in row.cells)
+        texts = [self.outline.side[0] if self.outline.side[0] not in self._head else "", *titles]
+        said = measure_in(*texts)
+        return [said if said.unit else measure_in(*texts, self.sheet.title or "")]
+
+    @property
+    def _head(self) -> list[str]:
+        """Labels in the corner, where the grid has them along one edge only."""
+        is_square = len(self.outline.side) == self.outline.width
+        return [] if is_square else self.outline.side[:1]
+
+    def tables(self, name: str, decimal: str | None) -> list[Table]:
+        sheet, (rows, columns, _, _) = self.sheet, self.layout
+        numbers, stops = self.outline.numbers, np.array(rows)
+        shown = (cells for _, _, cells in self._entries())  # the diagonal's "0.000" counts
+        entries = Entries(decimal or convention_of(shown, sheet.delimiter))
+        values, short = np.full((len(rows), len(rows)), np.nan), None
+
+        def place(tail: int, head: int) -> str:
+            row = rows[tail]
+            return sheet.place(numbers[row] if 0 <= row < len(numbers) else 1, columns[head])
+
+        for position, row, cells in self._entries():
+            own = np.flatnonzero(stops == position).tolist()
+            for stop in own:
+                cells[stop] = "0"
+            values[own] = entries.values(cells, lambda head, tail=own[0]: place(tail, head))  # type: ignore[misc]
+            if sheet.delimiter and len(row.cells) <= max(columns):
+                short = short or row
+        if short and empty_triangle(values, rows) is None:
+            raise InputError(
+                f"{sheet.place(short.number)}: {len(short.cells)} cells where {max(columns) + 1} "
+                "are needed: complete the row, with inf for an arc that cannot be driven"
+            )
+        measure = entries.measure(self.measures[0])
+        return [Table(values=values, rows=rows, measure=measure, source=name, place=place)]
+
+    def _entries(self) -> Iterator[tuple[int, Row, list[str]]]:
+        """Each row that is used, with its cells in the order of the stops."""
+        rows, columns, _, indents = self.layout
+        used = {self.outline.numbers[at]: at for at in rows if 0 <= at < len(self.outline.numbers)}
+        for row in self.sheet.rows():
+            if (position := used.get(row.number)) is not None:
+                cells = row.cells
+                if indents:
+                    cells = [""] * indents[position] + cells[self.outline.spans[position].start :]
+                padded = cells + [""] * (max(columns) + 1 - len(cells))
+                yield position, row, [padded[column] for column in columns]
 
 
-def _find(source: Source, parsed: ParsedInstance) -> tuple[Sheet, _Layout]:
-    found, failures = [], []
-    for sheet in sheets_of(source):
-        try:
-            found.append((sheet, _layout(_outline(sheet, len(parsed.ids)), parsed)))
-        except InputError as error:
-            failures.append(error)
-        if found and not source.is_workbook:
-            break
-    if len(found) > 1:
-        titles = listed(quoted(sheet.title or "") for sheet, _ in found)
-        raise InputError(f"the sheets {titles} each hold a matrix: save the right one on its own")
-    if not found:
-        raise failures[0] if failures else InputError("there is no sheet: check the file")
-    return found[0]
-
-
-def _filled(sheet: Sheet, size: int) -> Iterator[Row]:
-    """The rows without titles, which are a few words, and notes, which are a single cell."""
-
-    def is_title(row: Row) -> bool:
-        cells = list(filter(None, row.cells))
-        return len(cells) < size and not any(readings(cell) or is_closed(cell) for cell in cells)
-
-    rows = itertools.dropwhile(is_title, sheet.rows())
-    return (row for row in rows if len(row.cells) > 1 or not is_title(row))
+def grid_in(sheet: Sheet, parsed: ParsedInstance, order: str | None) -> Grid:
+    """Raises InputError where the sheet is no matrix of these stops."""
+    outline = _outline(sheet, len(parsed.ids))
+    layout = _bare(outline, parsed) or _staircase(outline, parsed)
+    return Grid(sheet, outline, layout or _labelled(outline, parsed, order))
 
 
 def _outline(sheet: Sheet, size: int) -> _Outline:
-    top: list[Row] = []
-    firsts: list[tuple[int, str]] = []
-    end = 0
-    for row in _filled(sheet, size):
+    """Titles are a few words above the block, and notes a single cell beside it."""
+    rows = sheet.rows()
+    lead = list(itertools.islice(rows, MAX_TITLES))
+    widest = max((len(row.cells) for row in lead), default=0)
+
+    def is_title(row: Row) -> bool:
+        cells = list(filter(None, row.cells))
+        return len(cells) < min(size, max(2, widest - 1)) and not any(map(is_entry, cells))
+
+    titles = list(itertools.takewhile(is_title, lead))
+    top, numbers, spans, firsts = list[Row](), list[int](), list[range](), list[list[str]]()
+    for row in itertools.chain(lead[len(titles) :], rows):
         cells = row.cells
-        if len(firsts) > MAX_SIDE or len(cells) > MAX_SIDE:
+        if len(numbers) > MAX_SIDE or len(cells) > MAX_SIDE:
             raise InputError(f"more rows or columns than the limit of {MAX_SIDE:,}: remove some")
-        firsts.append(next((column, cell) for column, cell in enumerate(cells) if cell))
-        end = max(end, next(stop for stop in range(len(cells), 0, -1) if cells[stop - 1]))
+        start = next(column for column, cell in enumerate(cells) if cell)
+        end = next(stop for stop in range(len(cells), 0, -1) if cells[stop - 1])
+        if end == 1 and top and is_title(row) and cells[0] not in top[0].cells:
+            continue
+        numbers.append(row.number)
+        spans.append(range(start, end))
+        firsts.append([*cells[start : start + 2], ""])
         top += [row] if len(top) < 2 else []
     if len(top) < 2:
         raise InputError("there is no matrix in it: give a row and a column for each stop")
-    margin = min(column for column, _ in firsts)
-    side = [cell if column == margin else "" for column, cell in firsts]
-    return _Outline(margin, end - margin, top, side)
+    margin, end = min(span.start for span in spans), max(span.stop for span in spans)
+    side = [cells[0] if s.start == margin else "" for s, cells in zip(spans, firsts, strict=True)]
+    if not side[0] and end - margin == len(side) + 1 and matching.counting(side[1:]):
+        labels = [cells[1] for cells in firsts[1:]]  # behind the row numbers that pandas adds
+        if set(labels) == set(top[0].cells[margin + 2 : end]):
+            margin, side = margin + 1, [top[0].cell(margin + 1), *labels]
+    return _Outline(titles, numbers, margin, end - margin, top, side, spans)
 
 
-def _layout(outline: _Outline, parsed: ParsedInstance) -> _Layout:
-    margin, width, (first, _), side = outline
-    size, height = len(parsed.ids), len(side)
-    head = first.cells[margin : margin + width]
-    fills_columns = width == size or (width < size and not margin)
-    if height == size and fills_columns and not _has_labels(outline, parsed):
-        return _Layout(list(range(size)), list(range(margin, margin + size)), labelled=False)
+def _bare(outline: _Outline, parsed: ParsedInstance) -> _Layout | None:
+    size, margin, width = len(outline.side), outline.margin, outline.width
+    rows = matching.in_order(size, parsed)
+    # Only where the diagonal is blank can the last column be.
+    fills_columns = width == size or (width == size - 1 and not margin and not outline.side[0])
+    if rows is None or not fills_columns or _has_labels(outline, parsed):
+        return None
+    return _Layout(rows, [margin + row for row in rows], "taken in the order of the stops")
 
-    def positions(labels: list[str], start: int, what: str) -> list[int]:
-        return [start + position for position in _positions(labels, parsed, what, outline)]
 
-    if side[0] and (height, width) == (size + 1, size):
-        order = positions(head, 0, "column")
-        return _Layout([1 + p for p in order], [margin + p for p in order], labelled=True)
-    if side[0] and (height, width) == (size, size + 1):
-        order = positions(side, 0, "row")
-        return _Layout(order, [margin + 1 + p for p in order], labelled=True)
-    lacks_corner = side[0] and len(head) == width - 1  # as R writes it, or blanks between cells
-    columns = positions(head if lacks_corner else head[1:], margin + 1, "column")
-    return _Layout(positions(side[1:], 1, "row"), columns, labelled=True)
+def _staircase(outline: _Outline, parsed: ParsedInstance) -> _Layout | None:
+    """A bare triangle that leaves out its diagonal, and with it a row."""
+    size, steps = len(outline.spans) + 1, [len(span) for span in outline.spans]
+    rows = matching.in_order(size, parsed)
+    tip = outline.top[0].cell(outline.spans[0].start)
+    if rows is None or not is_entry(tip) or not any(readings(tip).values() or [1]):
+        return None
+    how = "taken in the order of the stops"
+    if steps == list(range(1, size)):
+        return _Layout([row - 1 for row in rows], rows, how, [0] * size)
+    if steps == list(range(size - 1, 0, -1)):
+        return _Layout(rows, rows, how, list(range(1, size)))
+    return None
 
 
 def _has_labels(outline: _Outline, parsed: ParsedInstance) -> bool:
     """A labelled matrix that lacks a stop has the size of a bare one, but not its diagonal."""
-    margin, width, (first, second), side = outline
-    head = first.cells[margin : margin + width]
+    (first, second), margin, side = outline.top, outline.margin, outline.side
+    head = first.cells[margin : margin + outline.width]
     if side[0] == second.cell(margin + 1):
         return False
     ids = set(parsed.ids)
     if readings(side[0]):
         return ids in (set(head), set(side))
-    has_words = not all(readings(cell) or is_closed(cell) for cell in head[1:])
+    has_words = not all(map(is_entry, head[1:]))
     return has_words or ids >= set(head[1:]) or set(head[1:]) == set(side[1:])
 
 
-def _positions(
-    labels: list[str], parsed: ParsedInstance, what: str, outline: _Outline
-) -> list[int]:
-    """Where each stop is among the labels."""
-    index = Labels(labels, None)
-    names = parsed.names or [""] * len(parsed.ids)
-    by_id, by_name = ([index.find(label) for label in keys] for keys in (parsed.ids, names))
-    found = min(by_id, by_name, key=lambda positions: positions.count(None))
-    unique = [position for position in found if position is not None]
-    if len(set(unique)) == len(found):
-        return unique
-    lost = [label for label, position in zip(parsed.ids, found, strict=True) if position is None]
+def _labelled(outline: _Outline, parsed: ParsedInstance, order: str | None) -> _Layout:
+    margin, width, side = outline.margin, outline.width, outline.side
+    head, height = outline.top[0].cells[margin : margin + width], len(side)
+
+    def located(labels: list[str]) -> tuple[list[int], str] | None:
+        if order == "stops":
+            rows = matching.in_order(len(labels), parsed)
+            return (rows, "taken in the order of the stops") if rows else None
+        if rows := matching.by_label(labels, parsed):
+            return rows, "matched by their labels"
+        rows = None if order else matching.by_count(labels, parsed)
+        return (rows, "numbered in the order of the stops") if rows else None
+
+    def shifted(rows: list[int], by: int) -> list[int]:
+        return [by + row for row in rows]
+
+    if side[0] and height == width + 1 and (found := located(head)):
+        return _Layout(shifted(found[0], 1), shifted(found[0], margin), found[1])
+    if side[0] and height == width - 1 and (found := located(side)):
+        return _Layout(found[0], shifted(found[0], margin + 1), found[1])
+    lacks_corner = side[0] and len(head) == width - 1  # as R writes it, or blanks between cells
+    top, left = head if lacks_corner else head[1:], side[1:]
+    # Beside labels, numbers along the other edge count those labels and not the stops.
+    if len(top) == len(left) and (matching.counting(top) is None) != (not matching.counting(left)):
+        numbered, named = (top, left) if matching.counting(top) else (left, top)
+        numbered[:] = named if not set(named) & set(numbered) else numbered
+    elif len(top) == len(left) and matching.counting(left) and set(top) != set(left):
+        left = top
+    columns, rows = located(top), located(left)
+    if order == "stops" and rows and sorted(top) == sorted(left) and len(set(top)) == len(top):
+        places = {label: column for column, label in enumerate(top)}
+        columns = [places[left[row]] for row in rows[0]], rows[1]
+    if columns and rows:
+        return _Layout(shifted(rows[0], 1), shifted(columns[0], margin + 1), rows[1])
+    edge = head if height == width + 1 else top
+    what, labels = ("row", left) if columns else ("column", edge)
+    size = len(parsed.ids)
     raise InputError(
-        f"no single {what} is labelled {listed(map(quoted, lost or parsed.ids))}, and the table is "
-        f"{len(outline.side)} by {outline.width}: label rows and columns once with each stop's id, "
-        f"or give a bare table of {len(found)} by {len(found)} in the order of the stops"
+        f"no single {what} is labelled {matching.unmatched(labels, parsed)}, and the table is "
+        f"{height} by {width}: label rows and columns once with each stop's id, "
+        f"or give a bare table of {size} by {size} in the order of the stops"
     )
-
-
-def _entries(sheet: Sheet, layout: _Layout) -> Iterator[tuple[int, Row, list[str]]]:
-    """Each stop, its row, and the row's cells in the order of the stops."""
-    nodes = {position: node for node, position in enumerate(layout.rows)}
-    needed = max(layout.columns) + 1
-    for position, row in enumerate(_filled(sheet, len(nodes))):
-        if position not in nodes:
-            continue
-        if sheet.delimiter and len(row.cells) < needed:
-            raise InputError(
-                f"{sheet.place(row.number)}: {len(row.cells)} cells where {needed} are needed: "
-                "complete the row, with inf for an arc that cannot be driven"
-            )
-        padded = row.cells + [""] * (needed - len(row.cells))
-        cells = [padded[column] for column in layout.columns]
-        cells[nodes[position]] = "0"
-        yield nodes[position], row, cells
-
-
-def _convention(sheet: Sheet, layout: _Layout) -> str | None:
-    """The decimal mark that the distances show, the diagonal's "0.000" included."""
-    has_whole_numbers = False
-    for node, row, cells in _entries(sheet, layout):
-        joined = "".join(cells)
-        diagonal = row.cell(layout.columns[node])
-        if ("." in joined or "," in joined) and (shown := shown_convention([diagonal, *cells])):
-            return shown
-        has_whole_numbers = has_whole_numbers or any(c.isdigit() and c != "0" for c in cells)
-    return "point" if sheet.delimiter == "," and not has_whole_numbers else None
-
-
-def _distances(
-    sheet: Sheet, row: Row, cells: list[str], columns: list[int], convention: str | None
-) -> Floats:
-    closed = list(map(is_closed, cells))
-    joined = "\t".join(["0" if shut else cell for cell, shut in zip(cells, closed, strict=True)])
-    if _PLAIN[convention].fullmatch(joined):
-        values = plain_floats(joined.replace(",", ".").split("\t"))
-        if values is not None and len(values) == len(cells):
-            values[closed] = math.inf
-            return values
-    values = np.empty(len(cells))
-    for node, cell in enumerate(cells):
-        try:
-            values[node] = _distance(cell, convention)
-        except InputError as error:
-            raise InputError(f"{sheet.place(row.number, columns[node])}: {error}") from None
-    return values
-
-
-def _distance(cell: str, convention: str | None) -> float:
-    value = math.inf if is_closed(cell) else parse_number(cell, convention)
-    if value < 0:
-        raise InputError(
-            f"the distance {value:g} is negative: correct it, or leave the cell empty for an arc "
-            "that cannot be driven"
-        )
-    return value

@@ -1,0 +1,123 @@
+"""From whatever `matrix` or `durations` is given as, to the tables in it."""
+
+import logging
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from vrpb.core.errors import InputError
+from vrpb.core.problem.numbers import numbers
+from vrpb.instances.files import limits
+from vrpb.instances.files.opening import Source, opened
+from vrpb.instances.files.sheets import Sheet
+from vrpb.instances.files.text import listed, quoted
+from vrpb.instances.files.workbook import sheets_of
+from vrpb.instances.matrices import documents
+from vrpb.instances.matrices.grids import Grid, grid_in
+from vrpb.instances.matrices.orients import sheet_of
+from vrpb.instances.matrices.pairs import Pairs, pairs_in
+from vrpb.instances.matrices.routers import Response, response_in
+from vrpb.instances.matrices.table import Table
+from vrpb.instances.matrices.units import TIME, Measure
+from vrpb.instances.options import Frame, ReadingOptions
+from vrpb.instances.parsed_instance import ParsedInstance
+from vrpb.instances.plans import solutions
+
+log = logging.getLogger(__name__)
+
+
+@contextmanager
+def tables_in(
+    given: Any, role: str, parsed: ParsedInstance, options: ReadingOptions
+) -> Iterator[list[Table]]:
+    """One table, or the distances and the times. Refusals in the block get the file's name."""
+    limits.require_matrix(len(parsed.ids))
+    if not isinstance(given, str | os.PathLike | Frame):
+        yield _in_memory(given, role, parsed, options)
+        return
+    with opened(given, options.get("encoding")) as source:
+        if not source.is_workbook and solutions.is_json(source.text):
+            yield _in_json(source.json(), role, parsed, options, source.name)
+        else:
+            decimal = "point" if isinstance(given, Frame) else options.get("decimal")
+            found = _chosen(_sheets(source, role, options), role, parsed, options)
+            yield _read(found, source.name, decimal)
+
+
+def _in_memory(given: Any, role: str, parsed: ParsedInstance, options: ReadingOptions) -> list[Table]:
+    name = f"the {role} given"
+    if isinstance(given, dict) or (isinstance(given, list) and given and type(given[0]) is dict):
+        return _in_json(given, role, parsed, options, name)
+    measure = Measure()
+    if isinstance(given, np.ndarray) and given.dtype.kind == "m":
+        given, measure = given / np.timedelta64(1, "s"), Measure(TIME, "seconds")
+    values = numbers(role, given)
+    if values.ndim != 2 or len(values) != len(values.T):
+        raise InputError(f"{role} must be a file, a DataFrame, or a square array of numbers")
+    return documents.tables_of(Response("", {role: (measure, values)}), None, parsed, name)
+
+
+def _in_json(
+    document: Any, role: str, parsed: ParsedInstance, options: ReadingOptions, name: str
+) -> list[Table]:
+    if not isinstance(document, list | dict):
+        raise InputError("there is no matrix in this JSON: give a list of rows")
+    if response := response_in(document, name) or documents.lists_in(document):
+        return documents.tables_of(response, documents.labels_in(document), parsed, name)
+    sheet = sheet_of(document, options.get("matrix_keys"), name)
+    return _read(_chosen([sheet], role, parsed, options), name, "point")
+
+
+def _sheets(source: Source, role: str, options: ReadingOptions) -> list[Sheet]:
+    flag, title = f"--{role}-sheet", options.get("matrix_sheet")
+    if role == "durations" and ("matrix" in options or "durations_sheet" in options):
+        title = options.get("durations_sheet")
+    try:
+        return sheets_of(source, None if title is None else str(title))
+    except InputError as error:
+        raise InputError(str(error).replace("--sheet", flag)) from None
+
+
+def _chosen(
+    sheets: list[Sheet], role: str, parsed: ParsedInstance, options: ReadingOptions
+) -> Grid | Pairs:
+    found, failures = list[Grid | Pairs](), list[InputError]()
+    for sheet in sheets:
+        try:
+            found.append(_recognised(sheet, parsed, options.get("matrix_order")))
+        except InputError as error:
+            failures.append(error)
+        if found and sheet.title is None:  # the others are other ways to split one text
+            break
+    if not found:
+        raise failures[0] if failures else InputError("there is no sheet: check the file")
+    # Costs may be times as well as distances, so titles decide only beside --durations.
+    if len(found) > 1 and "durations" in options:
+        timed = role == "durations"
+        found = [f for f in found if any((m.kind == TIME) == timed for m in f.measures)] or found
+    if len(found) > 1:
+        titles = listed(quoted(candidate.sheet.title or "") for candidate in found)
+        raise InputError(f"the sheets {titles} each hold a matrix: choose with --{role}-sheet")
+    return found[0]
+
+
+def _recognised(sheet: Sheet, parsed: ParsedInstance, order: str | None) -> Grid | Pairs:
+    if pairs := pairs_in(sheet, parsed):
+        return pairs
+    try:
+        return grid_in(sheet, parsed, order)
+    except InputError:
+        if pairs := pairs_in(sheet, parsed, headless=True):
+            return pairs
+        raise
+
+
+def _read(found: Grid | Pairs, name: str, decimal: str | None) -> list[Table]:
+    if found.sheet.title is not None:
+        name = f"{name}, sheet {quoted(found.sheet.title)}"
+    tables = found.tables(name, decimal)
+    log.info("%s: %s", name, found.how)
+    return tables
