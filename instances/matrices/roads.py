@@ -73,12 +73,9 @@ def _add_times(
         options["speed"] = travel.speed_on(parsed, unit, options, source)
     elif lengths and travel.is_timed(parsed, options) and "durations" not in parsed.details:
         message = f"{lengths.source}: a trip is taken to last as long as its distance"
-        if travel.needs_unit(parsed, options):
-            pass  # the instance will ask for a speed
-        elif unit:
-            doubt(f"{message} in {unit}: give --speed or --durations")
-        else:
-            log.info("%s; if it does not, give --speed or --durations", message)
+        if not travel.needs_unit(parsed, options):  # else the instance asks for a speed
+            is_plane = unit is None and parsed.coordinates is not None
+            (log.info if is_plane else doubt)(f"{message}: if not, give --speed or --durations")
     if lengths and parsed.matrix is not None and (closed := np.isinf(parsed.matrix).sum()):
         log.info("%s: %d closed arcs", lengths.source, closed)
 

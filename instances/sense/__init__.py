@@ -1,0 +1,1 @@
+"""Judging a finished instance: is this the problem that its owner meant?"""

@@ -1,0 +1,1 @@
+"""Problems and solutions in the JSON of VROOM."""

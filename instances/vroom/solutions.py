@@ -1,0 +1,78 @@
+"""A VROOM solution as a plan."""
+
+import logging
+from typing import Any
+
+from vrpb.core.errors import InputError
+from vrpb.core.instance import Instance
+from vrpb.core.plan import Plan
+from vrpb.instances.files.labels import Labels
+from vrpb.instances.files.text import quoted
+from vrpb.instances.plans.solutions import require_visits
+from vrpb.instances.vroom.fleet import has_vehicle, lists_vehicles
+from vrpb.instances.vroom.records import Record
+
+log = logging.getLogger(__name__)
+
+
+def recognises(document: Any) -> bool:
+    if not isinstance(document, dict):
+        return False
+    routes = document.get("routes")
+    has_steps = isinstance(routes, list) and any(type(r) is dict and "steps" in r for r in routes)
+    return has_steps or (type(document.get("code")) is int and "format_version" not in document)
+
+
+def parse_solution(document: Any, instance: Instance, name: str) -> Plan:
+    """Jobs are matched to stops by id. Jobs that VROOM left unassigned are on no route."""
+    solution = Record(document, "the solution")
+    if solution.fields.get("code"):
+        raise InputError(f"VROOM found no plan ({quoted(solution.text('error'))}): run it again")
+    stops, routes, types, visits = Labels(instance.ids, None), [], [], 0
+    for route in solution.records("routes", "route"):
+        visits += 1 + len(route.entries("steps"))
+        require_visits(visits)
+        if jobs := _jobs(route, stops, instance):
+            routes.append(jobs)
+            types.append(_type(route, instance))
+    if unassigned := len(solution.entries("unassigned")):
+        log.info("%s: VROOM left %d of the jobs unassigned", name, unassigned)
+    summary = Record(solution.fields.get("summary", {}), "'summary'")
+    named = None if None in types else [number for number in types if number]
+    # Its cost means ours only for its own problem, and it rounds the cost of each route.
+    is_own = instance.matrix is not None and all(map(lists_vehicles, instance.vehicle_types))
+    if "cost" not in summary or not is_own:
+        return Plan(routes, types=named)
+    tolerance = 0 if instance.has_integer_costs else len(routes)
+    return Plan(routes, summary.number("cost"), tolerance, types=named)
+
+
+def _jobs(route: Record, stops: Labels, instance: Instance) -> list[int]:
+    customers = []
+    for step in route.records("steps", "job"):
+        kind = step.text("type")
+        if kind in ("start", "end"):
+            continue
+        if kind != "job":
+            what = {"break": "'breaks'", "pickup": "'shipments'", "delivery": "'shipments'"}
+            raise route.unmodelled(what.get(kind, f"a step of type {quoted(kind)}"))
+        job = step.whole("id" if "id" in step else "job")
+        node = stops.find(str(job))
+        if node is None or node in instance.depots:
+            raise route.refusal(f"no stop has the id {job}: give the problem that VROOM solved")
+        customers.append(node)
+    return customers
+
+
+def _type(route: Record, instance: Instance) -> int | None:
+    """None where the types did not come from VROOM, and so know no vehicle by its id."""
+    kinds = instance.vehicle_types
+    if len(kinds) == 1:
+        return 1
+    vehicle = route.whole("vehicle")
+    for number, kind in enumerate(kinds, 1):
+        if has_vehicle(kind, vehicle):
+            return number
+    if all(map(lists_vehicles, kinds)):
+        raise route.refusal(f"there is no vehicle {vehicle}: give the problem that VROOM solved")
+    return None
