@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping
-from typing import Annotated, Any, Protocol, runtime_checkable
+from typing import TYPE_CHECKING, Annotated, Any, Protocol, runtime_checkable
 
 from vrpb.core.problem.rules import Option, Rules
 
@@ -21,6 +21,13 @@ class Frame(Protocol):
 
 
 File = str | os.PathLike[str] | Frame
+if TYPE_CHECKING:  # the command line reads this file before it loads NumPy
+    from numpy.typing import ArrayLike
+
+    Matrix = File | ArrayLike | dict[str, Any]
+else:
+    Matrix = File
+TIME_UNITS = ("hours", "minutes", "seconds")
 FILE_OPTIONS = ("vehicle_types", "matrix", "durations")
 
 
@@ -28,9 +35,26 @@ class ReadingOptions(Rules, total=False):
     """The rules, further files, and how to read them. None is the same as leaving one out."""
 
     vehicle_types: Annotated[File | None, Option("A table of vehicle types.", "FILE")]
-    matrix: Annotated[File | None, Option("Road distances: a table or a router's answer.", "FILE")]
-    durations: Annotated[File | None, Option("Travel times, in any form of --matrix.", "FILE")]
+    matrix: Annotated[
+        Matrix | None, Option("Road distances: a table or a router's answer.", "FILE")
+    ]
+    durations: Annotated[Matrix | None, Option("Travel times, in any form of --matrix.", "FILE")]
     matrix_sheet: Annotated[str | None, Option("The sheet that holds the distances.", "NAME")]
+    durations_sheet: Annotated[str | None, Option("The sheet that holds travel times.", "NAME")]
+    matrix_unit: Annotated[
+        str | None, Option("What the distances count.", type=("metres", "km", "miles"))
+    ]
+    durations_unit: Annotated[str | None, Option("What the travel times count.", type=TIME_UNITS)]
+    matrix_order: Annotated[
+        str | None,
+        Option("Match rows by their labels, or in the stops' order.", type=("labels", "stops")),
+    ]
+    matrix_keys: Annotated[
+        str | None, Option("What the outer keys of a matrix in JSON are.", type=("from", "to"))
+    ]
+    no_road: Annotated[
+        float | str | None, Option("The number that marks a closed road, or none.", "N")
+    ]
     columns: Annotated[
         Mapping[str, str] | None,
         Option("Say what a table's column holds. May be repeated.", "ROLE=HEADER"),
@@ -50,5 +74,5 @@ class ReadingOptions(Rules, total=False):
     ]
     time_unit: Annotated[
         str | None,
-        Option("What plain times in tables count.", type=("hours", "minutes", "seconds")),
+        Option("What plain times in tables count.", type=TIME_UNITS),
     ]

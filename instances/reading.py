@@ -1,10 +1,9 @@
 """Reading an instance from any supported file, told apart by content."""
 
-import logging
 import os
 from dataclasses import replace
 from pathlib import Path
-from typing import Unpack, cast
+from typing import Unpack, cast, get_args
 
 from vrpb.core.errors import InputError
 from vrpb.core.instance import Instance
@@ -13,15 +12,15 @@ from vrpb.instances.files.doubts import doubts_collected
 from vrpb.instances.files.numerals import require_convention
 from vrpb.instances.files.opening import STANDARD_INPUT, Source, opened
 from vrpb.instances.files.text import printable
-from vrpb.instances.matrices.grids import parse_matrix
+from vrpb.instances.matrices.roads import add_roads
 from vrpb.instances.options import File, Frame, ReadingOptions
 from vrpb.instances.parsed_instance import ParsedInstance
 from vrpb.instances.plans import solutions
+from vrpb.instances.sense.judgement import judge
 from vrpb.instances.tables.stops import parse_table
 from vrpb.instances.tsplib import keywords, plain_text, solomon
 from vrpb.instances.tsplib.dialects import parse_tsplib
-
-log = logging.getLogger(__name__)
+from vrpb.instances.vroom import problems as vroom
 
 
 def read(source: File, **options: Unpack[ReadingOptions]) -> Instance:
@@ -36,33 +35,34 @@ def read(source: File, **options: Unpack[ReadingOptions]) -> Instance:
     _require_sound(stated)
     with doubts_collected() as doubts, opened(source, stated.get("encoding")) as file:
         parsed = _parse(file, stated)
-        _add_distances(parsed, stated, file.name)
+        add_roads(parsed, stated, source, file.name)
         is_named = not isinstance(source, Frame) and os.fspath(source) != STANDARD_INPUT
         parsed.name = printable(parsed.name or (Path(file.name).stem if is_named else "instance"))
         instance = parsed.instance({k: v for k, v in stated.items() if k in Rules.__annotations__})
+        judge(instance, stated)
         return replace(instance, warnings=tuple(doubts)) if doubts else instance
 
 
 def _require_sound(options: ReadingOptions) -> None:
     require_convention(options.get("decimal"))
+    for keyword, value in options.items():
+        choices = get_args(ReadingOptions.__annotations__[keyword])[1].type
+        if isinstance(choices, tuple) and value not in choices:
+            raise InputError(f"{keyword} must be one of {', '.join(choices)}, not {value!r}")
     if "matrix" in options and "distance" in options:
         raise InputError("--matrix and --distance both say what the distances are: give only one")
-
-
-def _add_distances(parsed: ParsedInstance, options: ReadingOptions, name: str) -> None:
-    if (matrix := options.get("matrix")) is not None:
-        with opened(matrix, options.get("encoding")) as roads:
-            parsed.matrix = parse_matrix(roads, parsed, options.get("decimal"))
-    elif (distance := options.get("distance")) is not None:
-        _measure(parsed, distance, name)
 
 
 def _parse(file: Source, options: ReadingOptions) -> ParsedInstance:
     if file.is_workbook:
         return parse_table(file, options)
+    distances_given = "matrix" in options or "distance" in options
+    if vroom.recognises(file.text):
+        _refuse_table_options(options)
+        return vroom.parse_problem(file, distances_given=distances_given)
     if keywords.recognises(file.text):
         _refuse_table_options(options)
-        return parse_tsplib(file, distances_given="matrix" in options or "distance" in options)
+        return parse_tsplib(file, distances_given=distances_given)
     if solomon.recognises(file.text):
         _refuse_table_options(options)
         return solomon.parse_solomon(file)
@@ -82,14 +82,3 @@ def _refuse_table_options(options: ReadingOptions) -> None:
         if options.get(keyword) not in (None, "", {}):
             flag = "--column" if keyword == "columns" else f"--{keyword.replace('_', '-')}"
             raise InputError(f"{flag} is for tables of stops, and this is none: leave it out")
-
-
-def _measure(parsed: ParsedInstance, distance: str, name: str) -> None:
-    """Let distances follow from the coordinates by the user's rule."""
-    if parsed.coordinates is None:
-        raise InputError(f"--distance {distance} needs two coordinates for each node: leave it out")
-    if parsed.geographic and distance != "haversine":
-        log.warning("%s: --distance %s measures in degrees, not kilometres", name, distance)
-    if distance == "haversine" and not parsed.geographic:
-        log.info("%s: the first coordinate is taken as the latitude", name)
-    parsed.distance, parsed.matrix = distance, None

@@ -71,7 +71,9 @@ def tables_of(
         )
     what = " and ".join(measure.unit or key for key, (measure, _) in response.matrices.items())
     how = "matched by their labels" if by_label else "taken in the order of the stops"
-    log.info("%s: %s, %s", name, printable(f"{what} from {response.maker}".removesuffix(" from ")), how)
+    log.info(
+        "%s: %s, %s", name, printable(f"{what} from {response.maker}".removesuffix(" from ")), how
+    )
     _check_waypoints(response, rows, parsed, name)
     return tables
 
@@ -94,7 +96,9 @@ def _columns(response: Response, rows: list[int], size: int) -> list[int]:
     return [places[origins[row]] for row in rows]
 
 
-def _check_waypoints(response: Response, rows: list[int], parsed: ParsedInstance, name: str) -> None:
+def _check_waypoints(
+    response: Response, rows: list[int], parsed: ParsedInstance, name: str
+) -> None:
     """The response has no ids, but its waypoints show whether it belongs to these stops."""
     if parsed.coordinates is None or not parsed.geographic:
         return

@@ -119,11 +119,12 @@ def _outline(sheet: Sheet, size: int) -> _Outline:
     """Titles are a few words above the block, and notes a single cell beside it."""
     rows = sheet.rows()
     lead = list(itertools.islice(rows, MAX_TITLES))
-    widest = max((len(row.cells) for row in lead), default=0)
+    widest = max((len(row.cells) - row.cells.count("") for row in lead), default=0)
 
     def is_title(row: Row) -> bool:
         cells = list(filter(None, row.cells))
-        return len(cells) < min(size, max(2, widest - 1)) and not any(map(is_entry, cells))
+        labels = max(2, widest - (not row.cells[0]))  # that a header would have
+        return len(cells) < min(size, labels) and not any(map(is_entry, cells))
 
     titles = list(itertools.takewhile(is_title, lead))
     top, numbers, spans, firsts = list[Row](), list[int](), list[range](), list[list[str]]()

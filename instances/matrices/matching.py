@@ -58,7 +58,7 @@ def by_count(labels: Sequence[str], parsed: ParsedInstance) -> list[int] | None:
 
 
 def counting(labels: Sequence[str]) -> list[int] | None:
-    """Where each number is, if the labels are 0, 1, 2... or 1, 2, 3... or V1, V2... in any order."""
+    """Where each number is, if the labels count from 0, 1 or V1, in any order."""
     numbers = [re.fullmatch(r"[VX]?([0-9]{1,6})(?:\.0)?", label) for label in labels]
     places = {int(number[1]): place for place, number in enumerate(numbers) if number}
     start = 0 if 0 in places else 1

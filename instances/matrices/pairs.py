@@ -94,16 +94,16 @@ def pairs_in(sheet: Sheet, parsed: ParsedInstance, *, headless: bool = False) ->
     if len(columns) == 1 and not (only := next(iter(columns.items())))[1].unit:
         titled = measure_in(sheet.title or "")
         columns = {only[0]: titled if only[1].kind in (None, titled.kind) else only[1]}
-    labels: dict[str, int] = {}
+    labels, count = dict[str, int](), 0
     for row in _below(sheet, header):
+        count += 1
         for end in ends:
             labels.setdefault(row.cell(end), len(labels))
         if len(labels) > MAX_SIDE:
             raise InputError(f"more places than the limit of {MAX_SIDE:,}: remove some")
-    rows = matching.by_label(list(labels), parsed)
-    if rows is None and headless:
+    if headless and 2 * count < len(labels) * (len(labels) - 1):
         return None
-    rows = rows or matching.by_count(list(labels), parsed)
+    rows = matching.by_label(list(labels), parsed) or matching.by_count(list(labels), parsed)
     if rows is None:
         raise InputError(
             f"no row leads from or to {matching.unmatched(list(labels), parsed)}: "

@@ -43,7 +43,9 @@ def add_roads(parsed: ParsedInstance, options: ReadingOptions, source: File, nam
     elif mark is not None and parsed.matrix is not None:
         rows = list(range(len(parsed.ids)))
         own = Table(values=parsed.matrix, rows=rows, measure=Measure(), source=name)
-        completed(own, parsed.ids, mark)
+        closed = np.isinf(completed(own, parsed.ids, mark))
+        if (durations := parsed.details.get("durations")) is not None:
+            parsed.details["durations"] = np.where(closed, math.inf, durations)
     if "durations" in options:
         with tables_in(options["durations"], "durations", parsed, options) as tables:
             times = _pick(tables, TIME)
@@ -87,9 +89,14 @@ def _pick(tables: list[Table], kind: str) -> Table:
 def _say_costs_are_times(table: Table, options: ReadingOptions) -> None:
     if "speed" in options:
         raise InputError(f"{table.source} holds travel times already: leave out --speed")
-    message = f"{table.source}: no distances, so costs are {table.measure.unit or 'times'} of driving"
-    if table.noise and "durations" not in options:  # OSRM leaves distances out unless asked
-        doubt(f"{message}: for metres, give a --matrix asked with annotations=distance,duration")
+    message = (
+        f"{table.source}: no distances, so costs are {table.measure.unit or 'times'} of driving"
+    )
+    if table.measure.unit == "seconds" and "durations" not in options:  # as OSRM does by default
+        doubt(
+            f"{message}: for metres, ask the router for them (OSRM with annotations=distance), "
+            "or confirm by giving the file to --durations too"
+        )
     else:
         log.info("%s", message)
 

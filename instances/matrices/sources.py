@@ -47,7 +47,9 @@ def tables_in(
             yield _read(found, source.name, decimal)
 
 
-def _in_memory(given: Any, role: str, parsed: ParsedInstance, options: ReadingOptions) -> list[Table]:
+def _in_memory(
+    given: Any, role: str, parsed: ParsedInstance, options: ReadingOptions
+) -> list[Table]:
     name = f"the {role} given"
     if isinstance(given, dict) or (isinstance(given, list) and given and type(given[0]) is dict):
         return _in_json(given, role, parsed, options, name)

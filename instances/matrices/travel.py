@@ -114,7 +114,9 @@ def _clock(parsed: ParsedInstance, options: ReadingOptions, travel: str, source:
     in_seconds = travel == "seconds" and largest > LONGEST_MINUTES
     clock = Clock("seconds" if options.get("time_unit") == "seconds" or in_seconds else "minutes")
     if largest and "time_unit" not in options:
-        message = f"{source}: beside it, plain times such as {largest:g} are taken for {clock.style}"
+        message = (
+            f"{source}: beside it, plain times such as {largest:g} are taken for {clock.style}"
+        )
         if 24 < largest <= LONGEST_MINUTES:
             log.info("%s; if they are not, give --time-unit", message)
         else:

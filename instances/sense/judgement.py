@@ -28,6 +28,6 @@ def _doubts(instance: Instance, options: ReadingOptions) -> Iterator[str]:
             return  # whatever else looks wrong follows from it
     if instance.matrix is None:
         in_degrees = "distance" not in options and geometry.degrees(instance)
-        yield from filter(None, [geometry.lost_in_rounding(instance), in_degrees])
+        yield from filter(None, [geometry.lost_in_rounding(instance) or in_degrees])
     if "durations_unit" not in options:
         yield from filter(None, [geometry.absurd_travel(instance)])

@@ -67,7 +67,9 @@ class Record:
         pair = self.entries(key)
         if key not in self:
             return None
-        if len(pair) != 2 or not all(type(v) in (int, float) and abs(v) <= MAX_NUMBER for v in pair):
+        if len(pair) != 2 or not all(
+            type(v) in (int, float) and abs(v) <= MAX_NUMBER for v in pair
+        ):
             raise self.refusal(f"'{key}' must be [longitude, latitude]")
         return float(pair[1]), float(pair[0])
 

@@ -41,10 +41,17 @@ def parse_solution(document: Any, instance: Instance, name: str) -> Plan:
     named = None if None in types else [number for number in types if number]
     # Its cost means ours only for its own problem, and it rounds the cost of each route.
     is_own = instance.matrix is not None and all(map(lists_vehicles, instance.vehicle_types))
-    if "cost" not in summary or not is_own:
+    if "cost" not in summary or not is_own or _asked_a_router(solution):
         return Plan(routes, types=named)
     tolerance = 0 if instance.has_integer_costs else len(routes)
     return Plan(routes, summary.number("cost"), tolerance, types=named)
+
+
+def _asked_a_router(solution: Record) -> bool:
+    """Then its cost is of travel times that the problem does not hold."""
+    routes = solution.records("routes", "route")
+    steps = (step for route in routes for step in route.records("steps", "job"))
+    return any("location" in step and "location_index" not in step for step in steps)
 
 
 def _jobs(route: Record, stops: Labels, instance: Instance) -> list[int]:
