@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from vrpb.core.instance import Instance
 from vrpb.core.plan import Plan
+from vrpb.core.problem.vehicles import VehicleType
 
 NAMES_SHOWN = 5
 COST_NOISE = 1e-9  # relative; another program may add the same distances in another order
@@ -18,7 +19,7 @@ class Violation:
     equation: int  # as numbered in docs/formulation.md
     route: int | None  # from 1; None where no single route is at fault
     customers: tuple[int, ...]  # the numbers of the customers involved
-    amount: float  # by how much: load, visits, routes or cost
+    amount: float  # by how much: load, time, distance, visits, routes or cost
     message: str
 
 
@@ -42,6 +43,21 @@ def listed(instance: Instance, nodes: Sequence[int]) -> str:
     """The input's own labels of the first few nodes, quoted so that control characters are idle."""
     shown = ", ".join(repr(instance.label(node)) for node in nodes[:NAMES_SHOWN])
     return shown if len(nodes) <= NAMES_SHOWN else f"{shown} and {len(nodes) - NAMES_SHOWN:,} more"
+
+
+def type_name(instance: Instance, kind: VehicleType) -> str:
+    """A type as the input names it, or by its depot where only the rule options describe it."""
+    if kind.name:
+        return f"type {kind.name!r}"
+    return f"the depot {listed(instance, [instance.depots[kind.depot]])}"
+
+
+def in_unit(instance: Instance, unit: int) -> str:
+    """The words that follow a quantity; none where there is one unit with no name."""
+    name = instance.units[unit]
+    if not name:
+        return ""
+    return f" {name}" if name.isalnum() and not name.isdigit() else f" (unit {name!r})"
 
 
 def counted(number: int, noun: str, plural: str | None = None) -> str:

@@ -25,10 +25,10 @@ def build_flow(data: ModelData) -> Model:
     """The model over the data's arcs, all of which must be usable."""
     model = new_model("flow")
     model.customers = RangeSet(data.instance.customers)
-    model.arcs = Set(dimen=2, initialize=list(data.costs))
+    model.arcs = Set(dimen=2, initialize=data.arcs)
     model.x = Var(model.arcs, domain=Binary)
     model.cost = Objective(
-        expr=data.weighted(model, ((cost, model.x[arc]) for arc, cost in data.costs.items()))
+        expr=data.weighted(model, ((cost, model.x[i, j]) for (i, j, _), cost in data.costs.items()))
     )
     add_visits(model, data, model.x)
     fewest, most = route_range(data.instance)
@@ -42,9 +42,9 @@ def build_flow(data: ModelData) -> Model:
 
 def add_load_flow(model: Model, data: ModelData, x: Var) -> None:
     """Loads on the arcs of `x`. A vehicle is empty between its deliveries and its pickups."""
-    pickup, demand = data.instance.is_pickup.tolist(), data.demands
+    pickup, (demand, capacity) = data.instance.is_pickup.tolist(), _loads(data)
     laden = [(i, j) for i, j in x if pickup[i] or (j and not pickup[j])]
-    model.on_board = Var(laden, bounds=(0, data.capacity))
+    model.on_board = Var(laden, bounds=(0, capacity))
     into = grouped((j, v) for (_, j), v in model.on_board.items())
     out_of = grouped((i, v) for (i, _), v in model.on_board.items())
 
@@ -61,16 +61,23 @@ def add_load_flow(model: Model, data: ModelData, x: Var) -> None:
     def most_load(model: Model, i: int, j: int) -> Relation:
         """There is room for what is picked up next, or was just delivered."""
         data.checkpoint()
-        return model.on_board[i, j] <= (data.capacity - demand[j if pickup[i] else i]) * x[i, j]
+        return model.on_board[i, j] <= (capacity - demand[j if pickup[i] else i]) * x[i, j]
 
     model.load_balance = Constraint(model.customers, rule=load_balance)
     model.least_load = Constraint(laden, rule=least_load)
     model.most_load = Constraint(laden, rule=most_load)
 
 
+def _loads(data: ModelData) -> tuple[list[float], float]:
+    """Each node's one quantity, and the one capacity."""
+    pickups = data.pickups[1]
+    return [q + pickups[j] for j, q in data.deliveries[1].items()], data.capacities[1][1]
+
+
 def _add_subtour_elimination(model: Model, data: ModelData) -> None:
     """Loads cannot balance around a subtour, unless all its customers weigh nothing."""
-    light = {j for j in model.customers if data.demands[j] <= LIGHT * data.capacity}
+    demand, capacity = _loads(data)
+    light = {j for j in model.customers if demand[j] <= LIGHT * capacity}
     model.position = Var(sorted(light), bounds=(1, len(light)))
 
     def no_subtour(model: Model, i: int, j: int) -> Relation:
@@ -78,5 +85,5 @@ def _add_subtour_elimination(model: Model, data: ModelData) -> None:
         data.checkpoint()
         return model.position[i] - model.position[j] + len(light) * model.x[i, j] <= len(light) - 1
 
-    arcs = [(i, j) for i, j in data.costs if i in light and j in light]
+    arcs = [(i, j) for i, j in data.arcs if i in light and j in light]
     model.no_subtour = Constraint(arcs, rule=no_subtour)

@@ -26,8 +26,9 @@ def strong_three_index(data: ModelData, vehicles: int) -> Model:
     Loads that flow on those arcs keep the bound up where the capacity cuts of the root run out.
     """
     rank = _ranks(data.instance)
-    legs = [(i, j, k) for i, j, k in all_legs(data, vehicles) if k <= min(rank[i], rank[j])]
-    model = build_three_index(data, legs, vehicles)
+    fleet = [1] * vehicles
+    legs = [(i, j, k) for i, j, k in all_legs(data, fleet) if k <= min(rank[i], rank[j])]
+    model = build_three_index(data, legs, fleet)
     along = grouped(((i, j), x) for (i, j, _), x in model.x.items())
     model.driven = Var(model.arcs, domain=Binary)
 
@@ -39,13 +40,14 @@ def strong_three_index(data: ModelData, vehicles: int) -> Model:
     return model
 
 
-def routes_by_vehicle(instance: Instance, plan: Plan) -> list[tuple[int, ...]]:
+def routes_by_vehicle(instance: Instance, plan: Plan) -> dict[int, tuple[int, ...]]:
     """The routes in the order that `strong_three_index` admits.
 
     Sorted by their best-ranked customer, route k holds no customer of a rank below k.
     """
     rank = _ranks(instance)
-    return sorted(plan.routes, key=lambda route: min(rank[stop] for stop in route))
+    routes = sorted(plan.routes, key=lambda route: min(rank[stop] for stop in route))
+    return dict(enumerate(routes, start=1))
 
 
 def add_cuts(

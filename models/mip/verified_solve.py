@@ -20,7 +20,7 @@ from vrpb.models.bounds.capacity_cuts import violated_sets
 from vrpb.models.driven_arcs import plan_along
 from vrpb.models.formulations.flow import build_flow
 from vrpb.models.formulations.model_data import Arc, Model, ModelData
-from vrpb.models.formulations.size import vehicle_count
+from vrpb.models.formulations.size import model_fleet
 from vrpb.models.formulations.three_index import all_legs, build_three_index
 from vrpb.models.formulations.variables import set_solution
 from vrpb.models.highs import cost_scale
@@ -122,13 +122,13 @@ class Rounds:
         elif self._root is not None:
             model = strong_three_index(data, max(1, self._root.most_routes()))
         else:
-            vehicles = vehicle_count(instance)
-            model = build_three_index(data, all_legs(data, vehicles), vehicles)
+            fleet = model_fleet(instance)
+            model = build_three_index(data, all_legs(data, fleet), fleet)
         add_cuts(model, data, self._cuts, self._excluded)
         if self._root is not None:
-            add_load_levels(model, data, plan)
             if plan is not None:
                 set_solution(model, data, routes_by_vehicle(instance, plan))
+            add_load_levels(model, data, plan)
         return model
 
     def _network(self, cutoff: float) -> ModelData:
@@ -138,15 +138,13 @@ class Rounds:
             arcs, self._cutoff = self._root.arcs_within(cutoff), cutoff
             if self._run.plan is not None:
                 arcs[self._run.plan.arcs()] = True
-        data = ModelData.over(self._instance, arcs)
+        data = ModelData.over(self._instance, arcs).coarse()
         self._scale = cost_scale(min(incumbent, max(data.costs.values(), default=0.0)))
         # Lowering a cost keeps every bound valid, and keeps the scaled costs in range.
         dearest = 2 * incumbent
         return replace(
             data,
             costs={arc: min(cost, dearest) * self._scale for arc, cost in data.costs.items()},
-            demands=[math.floor(demand) for demand in data.demands],
-            capacity=math.floor(data.capacity),
             checkpoint=self._checkpoint,
         )
 

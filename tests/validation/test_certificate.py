@@ -71,7 +71,9 @@ def test_both_checks_agree_with_the_definition_on_damaged_plans():
             assert bool(walked) == bool(broken) == (cost == math.inf), (seed, plan)
             assert named <= broken, (seed, plan)
             if not any(0 in route for route in plan.routes):
-                assert broken - named <= IMPLIED, (seed, plan)
+                twice = "repeated-customer" in {violation.rule for violation in walked}
+                # The model's capacity is cut back to the total load, which a repeat can exceed.
+                assert broken - named <= IMPLIED | ({6, 7} if twice else set()), (seed, plan)
             json.dumps(found.to_dict(), allow_nan=False)
             if found.valid:
                 assert found.cost == pytest.approx(cost)

@@ -11,6 +11,7 @@ from vrpb.engine import certification
 from vrpb.engine.runner import solve_with
 from vrpb.engine.settings import Settings
 from vrpb.engine.supervision import ProgressCallback
+from vrpb.validation.assignment import with_types
 
 
 def bound(
@@ -42,6 +43,8 @@ def bound_with(
     overhead: float = 0.0,
 ) -> Result:
     """`bound`, where `settings.initial` is None or a plan known to be valid."""
+    if settings.initial is not None:
+        settings = replace(settings, initial=with_types(instance, settings.initial))
     found = solve_with(instance, settings, progress, overhead)
     if settings.initial is None:
         return found

@@ -42,6 +42,7 @@ class Entry:
     result: Result | None  # where the entry is a run, or the saved result of one
     violations: tuple[str, ...] = ()
     gap: float | None = None
+    skipped: tuple[int, ...] = ()  # the optional customers that the plan leaves out
 
     @property
     def lower_bound(self) -> float | None:
@@ -55,6 +56,8 @@ class Entry:
             "lower_bound": plain(self.lower_bound),
             "gap": self.gap,
             "routes": None if self.plan is None else [list(route) for route in self.plan.routes],
+            "types": None if self.plan is None else list(self.plan.type_numbers),
+            "skipped": None if self.plan is None else list(self.skipped),
             "seconds": None if self.result is None else self.result.seconds,
             "message": None if self.result is None else self.result.message,
             "violations": list(self.violations),
@@ -70,6 +73,7 @@ class Comparison:
     lower_bound: float | None
     contradictions: tuple[str, ...]
     interrupted: bool
+    warnings: tuple[str, ...] = ()  # doubts about the input
 
     def to_dict(self) -> dict[str, Any]:
         """The document that `compare --json` prints."""
@@ -81,6 +85,7 @@ class Comparison:
             "lower_bound": plain(self.lower_bound),
             "results": [entry.to_dict() for entry in self.entries],
             "interrupted": self.interrupted,
+            "warnings": list(self.warnings),
         }
 
 
@@ -171,8 +176,8 @@ def _checked(instance: Instance, label: str, given: Given) -> Entry:
         if result.plan is None:
             status = "infeasible" if result.status == "infeasible" else "unknown"
             return Entry(label, status, None, None, result)
-    plan = certification.plan_in(given)
-    violations = tuple(violation.message for violation in check(instance, plan).violations)
+    certificate = check(instance, certification.plan_in(given))
+    plan, violations = certificate.plan, tuple(found.message for found in certificate.violations)
     if violations:
         return Entry(label, "invalid", plan, None, result, violations)
     status = "feasible" if result is None else result.status
@@ -187,9 +192,14 @@ def _cross_checked(
         for e in entries
     ]
     best = max((e.lower_bound for e in entries if e.lower_bound is not None), default=None)
-    measured = tuple(replace(entry, gap=gap_to(entry.cost, best)) for entry in entries)
+    measured = tuple(
+        replace(
+            e, gap=gap_to(e.cost, best), skipped=tuple(instance.skipped(e.plan) if e.plan else ())
+        )
+        for e in entries
+    )
     found = (*defects, *contradictions(claims))
-    return Comparison(describe(instance), measured, best, found, interrupted)
+    return Comparison(describe(instance), measured, best, found, interrupted, instance.warnings)
 
 
 def gap_to(cost: float | None, bound: float | None) -> float | None:

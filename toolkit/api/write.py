@@ -78,7 +78,7 @@ def _as_result(instance: Instance, content: Result | Plan) -> Result:
                 "write it with the instance that was solved, or write result.plan"
             )
         return content
-    certification.require_valid(instance, content)
+    content = certification.require_valid(instance, content)
     return Result(
         method="given",
         status="feasible",

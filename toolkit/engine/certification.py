@@ -20,7 +20,7 @@ def checked_cost(instance: Instance, plan: Plan, method: str) -> float:
         raise ContradictionError(
             f"{method} gave a plan that fails the check: {certificate.violations[0].message}"
         )
-    return instance.cost(plan)
+    return instance.cost(certificate.plan)
 
 
 def judge(cost: float, bound: float | None, source: str | None) -> tuple[str, float | None]:
@@ -61,10 +61,12 @@ def require_instance(given: object) -> None:
         raise InputError(f"expected an Instance, not {type(given).__name__}: use vrpb.read(path)")
 
 
-def require_valid(instance: Instance, plan: Plan) -> None:
-    violations = check(instance, plan).violations
-    if violations:
+def require_valid(instance: Instance, plan: Plan) -> Plan:
+    """The plan, with the vehicle types under which it is valid."""
+    certificate = check(instance, plan)
+    if violations := certificate.violations:
         raise InputError(
             f"the plan is invalid: {violations[0].message.rstrip('.')}. "
             "vrpb.check lists every violation, and vrpb.solve(initial=plan) repairs it"
         )
+    return certificate.plan

@@ -4,6 +4,7 @@ import math
 import threading
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from functools import cache, partial
 from pkgutil import resolve_name
 from typing import Any
@@ -19,6 +20,7 @@ from vrpb.engine.remedies import add_remedy
 from vrpb.engine.settings import Settings
 from vrpb.engine.supervision import ProgressCallback, Supervisor
 from vrpb.instances.generator.random_instances import generate
+from vrpb.validation.assignment import with_types
 from vrpb.validation.diagnosis import diagnose
 from vrpb.validation.route_check import route_violations
 from vrpb.version import __version__
@@ -100,6 +102,8 @@ def _prepare(instance: Instance, run: Run, settings: Settings, load: Loader) -> 
     if reason is not None:
         return partial(run.declare_infeasible, reason)
     require_solvable(instance, settings)
+    if settings.initial is not None:
+        settings = replace(settings, initial=with_types(instance, settings.initial))
     steps, start = load(instance, run, settings), settings.initial
 
     def solve() -> None:
