@@ -9,10 +9,12 @@ from itertools import pairwise
 
 from pyomo.common.gc_manager import PauseGC
 from pyomo.core import value
+from pyomo.core.base.var import VarData
+from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
 from vrpb.core.instance import Instance
 from vrpb.core.plan import Plan
-from vrpb.models.formulations.model_data import Model, ModelData, Relation
+from vrpb.models.formulations.model_data import Model, ModelData, Relation, Term
 from vrpb.models.formulations.three_index import EQUATIONS, build_three_index
 from vrpb.models.formulations.variables import set_solution
 from vrpb.validation.findings import Equation, misstates_cost
@@ -26,7 +28,7 @@ def evaluate(
     unknown = sum(map(len, plan.routes)) - sum(map(len, routes)) + unknown_types
     with PauseGC():  # a collection would scan the growing model again and again
         model = _model_holding(instance, routes, plan.type_numbers)
-        objective = float(value(model.cost))
+        objective = float(_level(model.cost.expr))
         names = {number: name for number, name in EQUATIONS.items() if hasattr(model, name)}
         tallies = {
             name: (len(rows), sum(not _holds(row) for row in rows.values()))
@@ -51,7 +53,19 @@ def _model_holding(instance: Instance, routes: list[list[int]], fleet: Sequence[
     return model
 
 
+def _level(term: Term) -> float:
+    """Pyomo's `value`, with a short cut for sums: its walk would take half of the check's time."""
+    level: float
+    if type(term) is LinearExpression:
+        level = sum(map(_level, term.args))
+    elif type(term) is MonomialTermExpression:
+        level = term.args[0] * term.args[1].value
+    else:
+        level = term.value if type(term) is VarData else value(term)
+    return level
+
+
 def _holds(row: Relation) -> bool:
     lower, body, upper = row.to_bounded_expression(evaluate_bounds=True)
-    level = value(body)
+    level = _level(body)
     return bool((lower is None or lower <= level) and (upper is None or level <= upper))

@@ -11,6 +11,7 @@ from typing import Any
 
 from vrpb.core.errors import VrpbError
 from vrpb.core.instance import Instance
+from vrpb.core.problem.features import TIMED, Feature
 from vrpb.core.result import Result, outcome_of
 from vrpb.core.runtime.progress import Progress
 from vrpb.core.runtime.run import Run
@@ -77,13 +78,14 @@ def solve_with(
 ) -> Result:
     """`solve`, for a caller that spends `overhead` seconds of the limit before and after it."""
     certification.require_instance(instance)
-    overhead += CHECK_SECONDS_PER_CUSTOMER * instance.customers
+    checking = _check_seconds(instance)
+    overhead += checking
     limit = settings.seconds
     reserved = min(max(0.0, overhead - FREE_OVERHEAD - FREE_SHARE * limit), limit)
     supervisor = Supervisor(
         instance,
         max(limit - reserved, LEAST_SHARE * limit),
-        overtime=CHECK_SECONDS_PER_CUSTOMER * instance.customers,
+        overtime=checking,
         gap=settings.gap or 0.0,
     )
     run = supervisor.run
@@ -95,6 +97,13 @@ def solve_with(
     except KeyboardInterrupt:  # the plan is worth the rest of its check
         result = _result(instance, run, settings, interrupted=True)
     return result
+
+
+def _check_seconds(instance: Instance) -> float:
+    """Time, and each unit under mixed order, add about half as many rows again to the model."""
+    features = instance.features
+    more = bool(features & TIMED) + (Feature.MIXED in features) * len(instance.units)
+    return CHECK_SECONDS_PER_CUSTOMER * instance.customers * (1 + more / 2)
 
 
 def _prepare(instance: Instance, run: Run, settings: Settings, load: Loader) -> Step:
