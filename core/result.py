@@ -13,6 +13,7 @@ from vrpb.core.runtime.progress import Progress
 from vrpb.core.schedule import timetable
 
 FORMAT_VERSION = 1
+COSTS_AND_LIMITS = ("fixed_cost", "distance_cost", "start", "end", "max_duration", "max_distance")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,7 +90,7 @@ class Result:
                 plan=None if routes is None else Plan(routes, cost, types=document.get("types")),
                 skipped=tuple(map(int, document.get("skipped") or ())),
                 schedule=None if schedule is None else tuple(map(dict, schedule)),
-                warnings=tuple(map(str, document.get("warnings", ()))),
+                warnings=tuple(map(str, document.get("warnings") or ())),
                 cost=cost,
                 lower_bound=_optional_number(document["lower_bound"]),
                 seconds=float(document["seconds"]),
@@ -139,7 +140,7 @@ def describe(instance: Instance) -> dict[str, Any]:
     def shared(values: list[float]) -> float | None:
         return plain(values[0]) if len(set(values)) == 1 and values[0] < math.inf else None
 
-    return {
+    described = {
         "name": instance.name,
         "fingerprint": instance.fingerprint,
         "customers": instance.customers,
@@ -152,6 +153,30 @@ def describe(instance: Instance) -> dict[str, Any]:
         "order": instance.order,
         "features": sorted(map(str, instance.features)),
     }
+    return described | _legend(instance) if instance.features or instance.times else described
+
+
+def _legend(instance: Instance) -> dict[str, Any]:
+    """What the numbers under `types` and `schedule` stand for. No limit is None."""
+
+    def limit(value: float) -> float | None:
+        return plain(value) if value < math.inf else None
+
+    types = [
+        {
+            "name": kind.name,
+            "depot": instance.ids[instance.depots[kind.depot]],
+            "count": kind.count,
+            "capacity": list(map(limit, kind.capacity)),
+            **{key: limit(getattr(kind, key)) for key in COSTS_AND_LIMITS},
+        }
+        for kind in instance.vehicle_types
+    ]
+    clock = None
+    if instance.times is not None:
+        style, day = instance.times.clock.style, instance.times.clock.first_day
+        clock = {"style": style, "first_day": day and day.isoformat()}
+    return {"units": list(instance.units), "vehicle_types": types, "clock": clock}
 
 
 def plain(number: float | None) -> float | int | None:

@@ -5,6 +5,7 @@ from .api.compare import Comparison as Comparison
 from .api.compare import compare as compare
 from .api.solve import solve as solve
 from .api.write import export as export
+from .api.write import route_sheet as route_sheet
 from .api.write import write as write
 from .batch.campaign import bench as bench
 from .batch.records import Benchmark as Benchmark
@@ -23,6 +24,7 @@ from .instances.suites.downloads import download as download
 from .reports import plot_history as plot_history
 from .reports import plot_loads as plot_loads
 from .reports import plot_routes as plot_routes
+from .reports import plot_timeline as plot_timeline
 from .validation.certificate import Certificate as Certificate
 from .validation.certificate import check as check
 from .version import __version__ as __version__

@@ -18,7 +18,20 @@ from vrpb.instances.files.text import defused, quoted
 DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 SAMPLED_ROWS = 60
 
-Cell = str | float
+
+@dataclass(frozen=True)
+class Formatted:
+    """A cell, such as a time, that a workbook holds as a value and any other file as text."""
+
+    value: object
+    number_format: str
+    text: str
+
+    def __str__(self) -> str:
+        return self.text
+
+
+Cell = str | float | Formatted
 
 
 class Row(NamedTuple):
@@ -66,7 +79,7 @@ def csv_bytes(rows: Iterable[Sequence[Cell]]) -> bytes:
     """A CSV file that spreadsheets open safely; beyond ASCII, Excel needs the byte-order mark."""
     buffer = io.StringIO()
     csv.writer(buffer).writerows(
-        [defused(cell) if isinstance(cell, str) else written_plainly(cell) for cell in row]
+        [defused(str(c)) if isinstance(c, str | Formatted) else written_plainly(c) for c in row]
         for row in rows
     )
     text = buffer.getvalue()

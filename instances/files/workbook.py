@@ -13,7 +13,7 @@ from vrpb.core.errors import InputError
 from vrpb.instances.files import limits
 from vrpb.instances.files.numerals import Stored, written
 from vrpb.instances.files.opening import Source
-from vrpb.instances.files.sheets import Cell, Row, Sheet, split_text
+from vrpb.instances.files.sheets import Cell, Formatted, Row, Sheet, split_text
 from vrpb.instances.files.text import folded, listed, printable, quoted
 
 MAX_TAGS = 6_000_000  # a cell takes about four
@@ -82,7 +82,9 @@ def workbook_bytes(sheets: Mapping[str, Sequence[Sequence[Cell]]]) -> bytes:
 
 
 def _fill(cell: Any, value: Cell) -> None:
-    if isinstance(value, str) or not math.isfinite(value):
+    if isinstance(value, Formatted):
+        cell.value, cell.number_format = value.value, value.number_format
+    elif isinstance(value, str) or not math.isfinite(value):
         cell.value = printable(str(value))
         cell.data_type = "s"
         cell.number_format = "@"

@@ -15,11 +15,12 @@ from vrpb.instances.files.saving import write_atomically
 from vrpb.instances.files.sheets import csv_bytes
 from vrpb.instances.files.text import printable
 from vrpb.instances.files.workbook import workbook_bytes
-from vrpb.instances.plans import route_sheets, solutions
+from vrpb.instances.plans import geojson, route_sheets, sheet_rows, solutions
 from vrpb.instances.plans.tours import parse_tour
 from vrpb.instances.tsplib import keywords
 
 PLAN_SUFFIXES = (".sol", ".json", ".csv", ".xlsx")
+WRITTEN_SUFFIXES = (*PLAN_SUFFIXES, ".geojson")  # a map layer is not read back
 
 
 def read_plan(
@@ -42,8 +43,8 @@ def read_plan(
 def write_plan(path: PathLike, instance: Instance, result: Result) -> None:
     """Write the result in the format of the path's ending. Only .json can do without a plan."""
     suffix, name = Path(path).suffix.lower(), printable(os.fspath(path))
-    if suffix not in PLAN_SUFFIXES:
-        raise InputError(f"cannot write {name}: end it in one of {', '.join(PLAN_SUFFIXES)}")
+    if suffix not in WRITTEN_SUFFIXES:
+        raise InputError(f"cannot write {name}: end it in one of {', '.join(WRITTEN_SUFFIXES)}")
     plan = result.plan
     if suffix == ".json":
         data = (json.dumps(result.to_dict(), indent=2) + "\n").encode()
@@ -51,9 +52,11 @@ def write_plan(path: PathLike, instance: Instance, result: Result) -> None:
         raise InputError(f"cannot write {name}: there is no plan, which only .json can record")
     elif suffix == ".sol":
         data = solutions.sol_text(plan, instance.cost(plan)).encode()
+    elif suffix == ".geojson":
+        geojson.require_geographic(instance, name)
+        data = geojson.geojson_bytes(instance, plan)
     elif suffix == ".csv":
-        data = csv_bytes(route_sheets.stop_rows(instance, plan))
+        data = csv_bytes(sheet_rows.as_rows(sheet_rows.stop_records(instance, plan)))
     else:
-        stops = route_sheets.stop_rows(instance, plan)
-        data = workbook_bytes({"Stops": stops, "Routes": route_sheets.summary_rows(instance, plan)})
+        data = workbook_bytes(sheet_rows.workbook_sheets(instance, plan))
     write_atomically(path, data)

@@ -1,8 +1,12 @@
-"""Route sheets: a row for each stop, for a planner to print, edit and hand back."""
+"""Reading a route sheet that a planner has edited, or made."""
 
 import itertools
 import logging
 import math
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
 
 from vrpb.core.errors import InputError
 from vrpb.core.instance import Instance
@@ -10,76 +14,140 @@ from vrpb.core.plan import Plan
 from vrpb.instances.files.labels import Labels
 from vrpb.instances.files.numerals import parse_number, shown_convention
 from vrpb.instances.files.opening import Source
-from vrpb.instances.files.sheets import Cell, Row
+from vrpb.instances.files.sheets import Row, Sheet
 from vrpb.instances.files.text import cleaned, folded, listed, quoted
 from vrpb.instances.files.workbook import sheets_of
-from vrpb.instances.plans.itinerary import route_stops
-from vrpb.instances.plans.solutions import MAX_VISITS, require_visits, without_depot_ends
-from vrpb.instances.tables.headers import Header, find_header
-from vrpb.instances.tables.vocabulary import ROUTE_COLUMNS
+from vrpb.instances.plans.itinerary import kind_of
+from vrpb.instances.plans.sheet_rows import PLANNED_ROUTE, ROUTES_SHEET, SKIPPED
+from vrpb.instances.plans.sheet_vehicles import Fleet
+from vrpb.instances.plans.solutions import MAX_VISITS, require_visits
+from vrpb.instances.tables.headers import Header, Vocabulary, find_header
+from vrpb.instances.tables.vocabulary import KIND_WORDS, ROUTE_COLUMNS
 
-DISTANCE_DECIMALS = 4
+# Beside a column of routes, these say more about a row. Alone, a vehicle's name is its route.
+DETAILS: Vocabulary = {
+    "vehicle": ["vehicle type, tipo veiculo, tipo vehiculo", "vehicle, veiculo, vehiculo"],
+    "depot": ["depot, deposito, warehouse, armazem, almacen"],
+    "kind": ["kind", "type, tipo"],
+    "planned": [PLANNED_ROUTE],
+}
+FURTHER_VISIT = re.compile(r"(.+?)(?: \((?:pickup|\d+)\))+")  # an id: of a stop that is split
+
+RouteKey = tuple[float, str]
 
 log = logging.getLogger(__name__)
 
 
-def stop_rows(instance: Instance, plan: Plan) -> list[list[Cell]]:
-    """The header and a row for each visit; the load is that on leaving the stop."""
-    rows: list[list[Cell]] = [
-        ["route", "order", "id", "name", "kind", "quantity", "load", "distance"]
-    ]
-    for route, order, node, kind, quantity, load, distance in route_stops(instance, plan):
-        labels = instance.ids[node], instance.names[node]
-        rows.append(
-            [route, order, *labels, kind, quantity, load, round(distance, DISTANCE_DECIMALS)]
-        )
-    return rows
-
-
-def summary_rows(instance: Instance, plan: Plan) -> list[list[Cell]]:
-    """The header and a row for each route, whose distance includes the way back."""
-    rows: list[list[Cell]] = [["route", "stops", "delivered", "picked up", "distance"]]
-    for route, group in itertools.groupby(route_stops(instance, plan), lambda stop: stop.route):
-        stops = list(group)
-        loads = (
-            math.fsum(stop.quantity for stop in stops if stop.kind == kind)
-            for kind in ("delivery", "pickup")
-        )
-        distance = stops[-1].distance + float(instance.distances(stops[-1].node, 0))
-        rows.append([route, len(stops), *loads, round(distance, DISTANCE_DECIMALS)])
-    return rows
+class _Visit(NamedTuple):
+    order: float
+    node: int
+    row: Row
 
 
 def parse_route_sheet(source: Source, instance: Instance, decimal: str | None) -> Plan:
-    """The plan from the route, order and id columns. The computed columns may be stale."""
-    header = find_header(sheets_of(source), ROUTE_COLUMNS, {}, _suffices)
+    """The plan from the route, order, id, vehicle and depot. Other columns may be stale."""
+    sheets = sheets_of(source)
+    header = find_header(sheets, ROUTE_COLUMNS, {}, _suffices)
     if not _suffices(header):
         raise InputError(
             "this is no plan: give a .sol file, a result in JSON, an LKH tour, or a route sheet "
             "with the columns route, order and id"
         )
+    header = _with_details(header)
     rows = header.body(MAX_VISITS + 1)
     require_visits(len(rows))
-    nodes = _nodes(header, rows, instance, source.name)
+    nodes = _told_apart(header, rows, _nodes(header, rows, instance, source.name), instance)
+    routes = _routes(header, rows, nodes, decimal)
+    if any(a.order > b.order for visits in routes.values() for a, b in itertools.pairwise(visits)):
+        log.warning("%s: stops follow the order column, which differs from the rows", source.name)
+    for visits in routes.values():
+        visits.sort(key=lambda visit: visit.order)
+    types = _types(header, routes, instance) if len(instance.vehicle_types) > 1 else None
+    if types is not None and _totals_differ(
+        sheets, instance, dict(zip(routes, types, strict=True))
+    ):
+        message = "%s: vehicles follow the rows of the stops, which differ from the sheet %s"
+        log.warning(message, source.name, ROUTES_SHEET)
+    return Plan((_between_depots(visits, instance) for visits in routes.values()), types=types)
+
+
+def _with_details(header: Header) -> Header:
+    alone = Sheet([header.row].__iter__)
+    taken = [header.column("route")]
+    details = {
+        role: free[:1]
+        for role, columns in find_header([alone], DETAILS, {}, bool).candidates.items()
+        if (free := [column for column in columns if column not in taken])
+    }
+    return Header(header.sheet, header.row, header.candidates | details)
+
+
+def _routes(
+    header: Header, rows: list[Row], nodes: list[int], decimal: str | None
+) -> dict[RouteKey, list[_Visit]]:
+    """The routes in their order, each with its rows as they come."""
     order_column = header.column("order")
     convention = shown_convention(row.cell(order_column) for row in rows) or decimal
-    routes: dict[tuple[float, str], list[tuple[float, int]]] = {}
+    routes: dict[RouteKey, list[_Visit]] = {}
     for row, node in zip(rows, nodes, strict=True):
-        visits = routes.setdefault(_route(header, row), [])
+        if (key := _route(header, row)) == _key(SKIPPED):
+            continue
+        visits = routes.setdefault(key, [])
         # A row that was inserted with no number stays behind the one above it.
-        order = visits[-1][0] if visits else -math.inf
+        order = visits[-1].order if visits else -math.inf
         if text := row.cell(order_column):
             try:
                 order = parse_number(text, convention)
             except InputError as error:
                 raise InputError(f"{header.place(row, order_column)}: {error}") from None
-        visits.append((order, node))
-    if any(a[0] > b[0] for visits in routes.values() for a, b in itertools.pairwise(visits)):
-        log.warning("%s: stops follow the order column, which differs from the rows", source.name)
-    return Plan(
-        without_depot_ends([node for _, node in sorted(routes[key], key=lambda visit: visit[0])])
-        for key in sorted(routes, key=lambda key: key[0])
-    )
+        visits.append(_Visit(order, node, row))
+    return dict(sorted(routes.items(), key=lambda route: route[0][0]))
+
+
+def _between_depots(visits: Sequence[_Visit], instance: Instance) -> list[int]:
+    """Some sheets have a row for the depot at the ends of each route."""
+    nodes = [visit.node for visit in visits]
+    start = 1 if nodes[0] in instance.depots else 0
+    return nodes[start:-1] if nodes[-1] in instance.depots else nodes[start:]
+
+
+def _types(
+    header: Header, routes: dict[RouteKey, list[_Visit]], instance: Instance
+) -> list[int] | None:
+    """None where the sheet says nothing of vehicles, and the check is to choose them."""
+    fleet, said = Fleet(instance, header), []
+    for key, visits in routes.items():
+        rows = [visit.row for visit in visits]
+        # A row that was moved here still has the vehicle of the route that it came from.
+        planned = [(_key(row.cell(header.column("planned"))), row) for row in rows]
+        own = [row for was, row in planned if was == key]
+        about = fleet.stated(own) or fleet.stated(rows)
+        if not about and key[1] and (named := fleet.called(key[1])):
+            about.append(named)
+        if instance.depot_count > 1:
+            ends = {visits[0].node, visits[-1].node}.intersection(instance.depots)
+            about += map(fleet.based_at, ends)
+        said.append((about, rows[0]))
+    if not any(about for about, _ in said):
+        return None
+    return [fleet.only(about, first) for about, first in said]
+
+
+def _totals_differ(sheets: Sequence[Sheet], instance: Instance, types: dict[RouteKey, int]) -> bool:
+    """Whether a vehicle was changed on only one of the two sheets of a workbook."""
+    for sheet in (sheet for sheet in sheets if sheet.title == ROUTES_SHEET):
+        try:
+            header = _with_details(find_header([sheet], ROUTE_COLUMNS, {}, bool))
+            fleet = Fleet(instance, header)
+            return any(
+                types[key] not in fitting
+                for row in header.body(MAX_VISITS)
+                if (key := _key(row.cell(header.column("route")))) in types
+                for fitting in fleet.stated([row])
+            )
+        except InputError:
+            return True
+    return False
 
 
 def _suffices(header: Header) -> bool:
@@ -87,12 +155,19 @@ def _suffices(header: Header) -> bool:
     return "route" in found and ("id" in found or "name" in found)
 
 
-def _route(header: Header, row: Row) -> tuple[float, str]:
-    """A key that sorts numbered routes by number, and leaves named ones as they come."""
+def _route(header: Header, row: Row) -> RouteKey:
     column = header.column("route")
-    text = cleaned(row.cell(column))
-    if not text:
-        raise InputError(f"{header.place(row, column)}: the route is missing: fill it in")
+    if not cleaned(row.cell(column)):
+        raise InputError(
+            f"{header.place(row, column)}: the route is missing: fill it in, "
+            f"or write {SKIPPED} to leave the stop out"
+        )
+    return _key(row.cell(column))
+
+
+def _key(route: str) -> RouteKey:
+    """A key that sorts numbered routes by number, and leaves named ones as they come."""
+    text = cleaned(route)
     try:
         return parse_number(text, None), ""
     except InputError:
@@ -100,7 +175,7 @@ def _route(header: Header, row: Row) -> tuple[float, str]:
 
 
 def _nodes(header: Header, rows: list[Row], instance: Instance, name: str) -> list[int]:
-    """The node of each row. A stop that the instance lacks gets a number past its customers."""
+    """The node of each row. A stop that the instance lacks gets a number past its nodes."""
     id_column, name_column = header.column("id"), header.column("name")
     labels, names = Labels(instance.ids, instance.names), Labels(instance.names, instance.ids)
     nodes, strangers = [], []
@@ -112,7 +187,7 @@ def _nodes(header: Header, rows: list[Row], instance: Instance, name: str) -> li
         node = labels.find(stop_id) if stop_id else by_name
         if node is None:
             strangers.append(f"{quoted(stop_id or stop_name)} ({header.place(row)})")
-            node = instance.customers + len(strangers)
+            node = len(instance.ids) - 1 + len(strangers)
         elif by_name not in (None, node) and instance.names[node]:
             raise InputError(
                 f"{header.place(row, name_column)}: the id {quoted(stop_id)} belongs to "
@@ -124,7 +199,27 @@ def _nodes(header: Header, rows: list[Row], instance: Instance, name: str) -> li
             "no row names a stop of this instance: check that the files belong together"
         )
     if strangers:
-        first = instance.customers + 1
+        first = len(instance.ids)
         message = "%s: not in the instance, and so numbered from %d: %s"
         log.warning(message, name, first, listed(strangers))
     return nodes
+
+
+def _told_apart(header: Header, rows: list[Row], nodes: list[int], instance: Instance) -> list[int]:
+    """Rows may call all visits to a site by its one id. Their kinds, or else their order, tell."""
+    first, listed_nodes = {label: node for node, label in enumerate(instance.ids)}, set(nodes)
+    visits = defaultdict(list)
+    for node, label in enumerate(instance.ids):
+        found = FURTHER_VISIT.fullmatch(label)
+        if found and found[1] in first and node not in listed_nodes:
+            visits[first[found[1]]].append(node)
+    for site, further in visits.items():
+        further.insert(0, site)
+    told = []
+    for row, node in zip(rows, nodes, strict=True):
+        if left := visits.get(node):
+            word = folded(row.cell(header.column("kind")))
+            of_kind = (n for n in left if word in KIND_WORDS.get(kind_of(instance, n), ()))
+            left.remove(node := next(of_kind, left[0]))
+        told.append(node)
+    return told

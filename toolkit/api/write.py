@@ -1,8 +1,8 @@
-"""`write` and `export`: each picks the format from the file's ending."""
+"""`write` and `export`, which pick the format from the file's ending, and `route_sheet`."""
 
 import json
 import os
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from pathlib import Path
 
 from vrpb.api.compare import Comparison
@@ -13,12 +13,15 @@ from vrpb.core.result import Result, outcome_of
 from vrpb.engine import certification
 from vrpb.engine.methods import PYOMO_METHODS
 from vrpb.instances.files.saving import ensure_writable, write_atomically
-from vrpb.instances.plans.formats import PLAN_SUFFIXES, write_plan
+from vrpb.instances.files.text import printable
+from vrpb.instances.plans import sheet_rows
+from vrpb.instances.plans.formats import WRITTEN_SUFFIXES, write_plan
+from vrpb.instances.plans.geojson import require_geographic
 from vrpb.models.formulations.export import MODEL_SUFFIXES, model_text
 from vrpb.reports import REPORT_SUFFIXES, write_report
 from vrpb.version import __version__
 
-RESULT_SUFFIXES = (*PLAN_SUFFIXES, *REPORT_SUFFIXES)
+RESULT_SUFFIXES = (*WRITTEN_SUFFIXES, *REPORT_SUFFIXES)
 COMPARISON_SUFFIXES = (".json", *REPORT_SUFFIXES)
 
 
@@ -31,8 +34,8 @@ def write(
 ) -> None:
     """Write a plan, a report or a comparison; with no `content`, the instance itself.
 
-    Plans go to .sol, .json, .csv or .xlsx, reports to .html, .svg or .png, and instances to .vrp,
-    .vrpb or .csv, or in the `dialect` pyvrp, lkh or csv. The write is atomic.
+    Plans go to .sol, .json, .csv, .xlsx or .geojson, reports to .html, .svg or .png, and instances
+    to .vrp, .vrpb or .csv, or in the `dialect` pyvrp, lkh or csv. The write is atomic.
     """
     certification.require_instance(instance)
     file = Path(path)
@@ -48,6 +51,14 @@ def write(
         write_report(file, instance, content)
     else:
         write_plan(file, instance, _as_result(instance, content))
+
+
+def route_sheet(instance: Instance, content: Result | Plan) -> list[dict[str, str | float | None]]:
+    """The rows of a plan's route sheet as records, which `pandas.DataFrame` takes as they are."""
+    certification.require_instance(instance)
+    certification.plan_in(content)
+    plan = certification.plan_in(_as_result(instance, content))
+    return [sheet_rows.plainly(record) for record in sheet_rows.stop_records(instance, plan)]
 
 
 def export(path: str | os.PathLike[str], instance: Instance, method: str = "three-index") -> None:
@@ -68,6 +79,13 @@ def require_suffix(path: Path, suffixes: Collection[str]) -> str:
             f"{path}: the ending picks the format, and must be one of {', '.join(suffixes)}"
         )
     return suffix
+
+
+def require_fit(paths: Iterable[Path], instance: Instance) -> None:
+    """Refuse, before any solving, a format that cannot hold a plan of this instance."""
+    for path in paths:
+        if path.suffix.lower() == ".geojson":
+            require_geographic(instance, printable(str(path)))
 
 
 def _as_result(instance: Instance, content: Result | Plan) -> Result:

@@ -1,6 +1,7 @@
 """Results as a person reads them. All text from the user passes through `inert`."""
 
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from rich.console import RenderableType
@@ -8,16 +9,22 @@ from rich.table import Table
 from rich.text import Text
 
 from vrpb import text
-from vrpb.cli.routes import plain_table, route_table
+from vrpb.cli.routes import labels_of, plain_table, route_table
+from vrpb.cli.trips import fleet_table, trip_blocks
 from vrpb.core.instance import Instance
 from vrpb.core.plan import Plan
 from vrpb.core.result import Result
+from vrpb.instances.plans.itinerary import trips
+from vrpb.reports.wording import Wording
 from vrpb.text import counted, inert
 
 if TYPE_CHECKING:
     from vrpb import Benchmark, Certificate, Comparison
 
 View = Iterator[RenderableType]
+Facts = dict[str, str | Text | None]
+
+NAMES_SHOWN = 10
 
 COLOURS = {
     **dict.fromkeys(("optimal", "feasible", "valid"), "green"),
@@ -34,29 +41,35 @@ MEANINGS = {
 
 def solution(instance: Instance, result: Result, *, unicode: bool) -> View:
     yield from _heading(instance)
-    facts: dict[str, str | Text | None] = {"Status": _status(result)}
+    facts: Facts = {"Status": _status(result)}
     if result.plan is not None:
-        yield from (route_table(instance, result.plan, unicode=unicode), "")
-        facts["Cost"] = _cost(instance, result.plan)
+        words = _wording(instance)
+        if words.is_classic:
+            yield from (route_table(instance, result.plan, unicode=unicode), "")
+        else:
+            yield from trip_blocks(words, result.plan, unicode=unicode)
+        facts |= _costs(instance, result.plan) | {"Left out": None}  # they are listed above
     facts["Lower bound"] = _lower_bound(instance, result)
     facts["Gap"] = None if result.gap is None else _gap(result)
     yield _facts({**facts, "Time": _time(result)})
     if result.message:
         yield from ("", _sentence(result.message))
+    yield from _warnings(result.warnings)
 
 
 def bound(instance: Instance, result: Result, plan_file: str | None) -> View:
     yield from _heading(instance)
-    facts: dict[str, str | Text | None] = {}
+    facts: Facts = {}
     if result.status != "infeasible":
         facts["Lower bound"] = _lower_bound(instance, result) or "none was reached in time"
     if result.plan is not None:
         origin = "the best plan found" if plan_file is None else inert(plan_file)
-        facts["Cost"] = f"{_cost(instance, result.plan)}: {origin}"
+        facts |= _costs(instance, result.plan, f": {origin}")
         facts["Gap"] = None if result.gap is None else _gap(result)
     yield _facts({**facts, "Status": _status(result), "Time": _time(result)})
     if result.message:
         yield from ("", _sentence(result.message))
+    yield from _warnings(result.warnings)
 
 
 def certificate(instance: Instance, plan: Plan, found: "Certificate") -> View:
@@ -71,7 +84,13 @@ def certificate(instance: Instance, plan: Plan, found: "Certificate") -> View:
             yield Text.assemble((rule, "bold"), inert(violation.message))
         yield ""
         status = _verdict("invalid", counted(len(found.violations), "violation"))
-    yield _facts({"Status": status, "Cost": None if found.cost is None else _cost(instance, plan)})
+    facts: Facts = {"Status": status}
+    if found.cost is not None:
+        facts |= _costs(instance, plan)
+        if plan.types is None and len(instance.vehicle_types) > 1 and plan.routes:
+            facts["Vehicles"] = f"{facts['Vehicles']} (the plan names none: these cost least)"
+    yield _facts(facts)
+    yield from _warnings(instance.warnings)
 
 
 def comparison(instance: Instance, compared: "Comparison") -> View:
@@ -99,6 +118,7 @@ def comparison(instance: Instance, compared: "Comparison") -> View:
     elif any(entry.cost is not None for entry in compared.entries):
         yield "For a lower bound and gaps, add --method hybrid."
     yield from _contradictions(compared.contradictions)
+    yield from _warnings(instance.warnings)
 
 
 def benchmark(finished: "Benchmark") -> View:
@@ -124,21 +144,22 @@ def _stacked(header: str) -> str:
     return header.replace(" to ", "\nto ").replace(" with ", "\nwith ")
 
 
+def _wording(instance: Instance) -> Wording:
+    return Wording(instance, text.cost, text.quantity)
+
+
 def _heading(instance: Instance) -> View:
-    pickups = int(instance.is_pickup.sum())
-    fleet = "any number of vehicles"
-    if instance.fleet != "free" and instance.vehicles is not None:
-        rule = "exactly" if instance.fleet == "exact" else "at most"
-        fleet = f"{rule} {counted(instance.vehicles, 'vehicle')}"
-    yield Text.assemble(
-        (f"{inert(instance.name)}: " if instance.name else "", "bold"),
-        f"{counted(instance.customers - pickups, 'delivery', 'deliveries')}, "
-        f"{counted(pickups, 'pickup')}, {fleet} of capacity {text.quantity(instance.capacity)}",
-    )
+    words = _wording(instance)
+    name = f"{inert(instance.name)}: " if instance.name else ""
+    yield Text.assemble((name, "bold"), inert(", ".join(words.headline())))
+    if rules := ", ".join(words.rules()):
+        yield Text(f"Rules: {rules}")
+    if fleet := words.fleet():
+        yield from ("", *fleet_table(fleet))
     yield ""
 
 
-def _facts(facts: dict[str, str | Text | None]) -> Table:
+def _facts(facts: Facts) -> Table:
     table = plain_table("", "", left=(0, 1))
     table.columns[0].no_wrap = True
     for name, value in facts.items():
@@ -155,12 +176,26 @@ def _verdict(status: str, meaning: str) -> Text:
     return Text.assemble((status, f"bold {COLOURS[status]}"), f": {meaning}")
 
 
-def _cost(instance: Instance, plan: Plan) -> str:
-    routes = sum(bool(route) for route in plan.routes)
+def _costs(instance: Instance, plan: Plan, remark: str = "") -> Facts:
+    """The cost, and what it is made of."""
+    words, routes = _wording(instance), sum(bool(route) for route in plan.routes)
     shown = f"{_amount(instance, instance.cost(plan))} with {counted(routes, 'route')}"
-    if instance.vehicle_cost:
-        shown += f", of which {text.cost(instance.vehicle_cost * routes)} for the vehicles"
-    return shown
+    if words.is_classic:
+        if instance.vehicle_cost:
+            shown += f", of which {text.cost(instance.vehicle_cost * routes)} for the vehicles"
+        return {"Cost": shown + remark}
+    parts = words.cost_parts(plan)
+    width = max((len(amount) for amount, _ in parts), default=0)
+    lines = [shown + remark, *(f"  {amount:>{width}} {what}" for amount, what in parts)]
+    facts: Facts = {"Cost": "\n".join(lines)}
+    if len(instance.vehicle_types) > 1 and routes:
+        used = Counter(words.vehicle(trip) for trip in trips(instance, plan) if trip.stops)
+        facts["Vehicles"] = inert(", ".join(f"{count} x {name}" for name, count in used.items()))
+    if skipped := instance.skipped(plan):
+        labels, more = labels_of(instance), len(skipped) - NAMES_SHOWN
+        names = ", ".join(labels[node] for node in skipped[:NAMES_SHOWN])
+        facts["Left out"] = names + (f" and {more:,} more" if more > 0 else "")
+    return facts
 
 
 def _lower_bound(instance: Instance, result: Result) -> str | None:
@@ -170,8 +205,8 @@ def _lower_bound(instance: Instance, result: Result) -> str | None:
 
 
 def _amount(instance: Instance, value: float) -> str:
-    in_kilometres = instance.distance == "haversine" and not instance.vehicle_cost
-    return text.cost(value) + (" km" if in_kilometres else "")
+    words = _wording(instance)
+    return words.length(value) if words.cost_is_distance else text.cost(value)
 
 
 def _gap(result: Result) -> str:
@@ -186,6 +221,13 @@ def _time(result: Result) -> str:
 
 def _sentence(message: str) -> Text:
     return Text(inert(f"{message[:1].upper()}{message[1:].rstrip('.')}."))
+
+
+def _warnings(doubts: Sequence[str]) -> View:
+    """Those on standard error have scrolled away, or were never seen."""
+    if doubts:
+        yield ""
+    yield from (Text.assemble(("Warning: ", "bold yellow"), inert(doubt)) for doubt in doubts)
 
 
 def _contradictions(found: Iterable[str]) -> View:

@@ -28,7 +28,7 @@ def route_table(instance: Instance, plan: Plan, *, unicode: bool) -> Table:
     table = plain_table("Route", "Distance", "", "Load", "Stops", left=(2, 4))
     for column in table.columns[:-1]:
         column.no_wrap = True
-    labels, arrow = _labels(instance), " →" if unicode else " >"
+    labels, arrow = labels_of(instance), " →" if unicode else " >"
     for number, route in enumerate(plan.routes, start=1):
         distance = float(instance.distances([0, *route], [*route, 0]).sum())
         lead = [str(number), text.cost(distance)]
@@ -36,14 +36,14 @@ def route_table(instance: Instance, plan: Plan, *, unicode: bool) -> Table:
             stops = [stop for stop in route if instance.is_pickup[stop] == is_pickup]
             if stops:
                 load = text.quantity(float(instance.demands[stops].sum()))
-                names = _Stops([labels[stop] for stop in stops], arrow)
+                names = Stops([labels[stop] for stop in stops], arrow)
                 table.add_row(*lead, Text(verb, colour), load, names)
                 lead = ["", ""]
     return table
 
 
-class _Stops:
-    """Names joined by arrows, on lines that break between stops and not inside a name."""
+class Stops:
+    """Names joined by arrows or commas, on lines that break between stops and not inside a name."""
 
     def __init__(self, labels: Sequence[str], arrow: str) -> None:
         self._pieces = [*(label + arrow for label in labels[:-1]), labels[-1]]
@@ -59,9 +59,9 @@ class _Stops:
         yield Text(line)
 
 
-def _labels(instance: Instance) -> list[str]:
+def labels_of(instance: Instance) -> list[str]:
     """Names, with the id where two stops share one."""
-    labels = [instance.label(node) for node in range(instance.customers + 1)]
+    labels = [instance.label(node) for node in range(len(instance.ids))]
     uses = Counter(labels)
     return [
         text.inert(label if uses[label] == 1 else f"{label} ({node_id})")

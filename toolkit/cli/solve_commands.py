@@ -43,7 +43,7 @@ def _fraction(_context: object, _option: object, value: str | None) -> float | N
     "--no-strengthen", "plain", is_flag=True, help="Solve the plain model, with no warm start."
 )
 @click.option("--scheduler", metavar="ADDRESS", help="Search on this Dask cluster's workers.")
-@options.outputs(".sol, .json, .csv, .xlsx, .html, .svg or .png")
+@options.outputs(".sol, .json, .csv, .xlsx, .geojson, .html, .svg or .png")
 @options.as_json
 @options.reads_instances
 def solve(
@@ -62,12 +62,13 @@ def solve(
     saves the best plan so far.
     """
     from vrpb.api.solve import solve_anywhere
-    from vrpb.api.write import RESULT_SUFFIXES
+    from vrpb.api.write import RESULT_SUFFIXES, require_fit
     from vrpb.cli import printouts
 
     settings = Settings(strengthen=not plain, **chosen)
     reading.guard([source, initial], outputs, RESULT_SUFFIXES)
     instance = reading.instance(source)
+    require_fit(outputs, instance)
     if initial is not None:
         settings = replace(settings, initial=reading.plan(initial, instance))
     with solve_bar(terminal, lambda _: settings.seconds) as advance:

@@ -56,6 +56,16 @@ def plot_loads(instance: Instance, plans: Plans) -> "Figure":
     return load_figure(instance, plan_views(instance, plans))
 
 
+def plot_timeline(instance: Instance, plans: Plans) -> "Figure":
+    """Driving, waiting and service along each route, against the windows, for each plan."""
+    from vrpb.reports.timeline_figure import timeline_figure
+
+    views = plan_views(instance, plans)
+    if instance.times is None:
+        raise InputError("the instance has no times to draw: give it windows, service or a speed")
+    return timeline_figure(instance, views)
+
+
 def plot_history(results: Result | Mapping[str, Result]) -> "Figure":
     """The best cost and the lower bound over time, for each result."""
     from vrpb.reports.charts import history_figure

@@ -4,11 +4,14 @@ import io
 import logging
 import math
 import warnings
+from collections.abc import Sequence
 from typing import Any
 
 import matplotlib
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.legend import Legend
 
 from vrpb.reports.style import MUTED, RULE
 
@@ -32,6 +35,17 @@ def panels(count: int, width: float, height: float, extra: float) -> tuple[Figur
         figsize=(columns * width, rows * height + extra), layout="constrained", facecolor="white"
     )
     return figure, [figure.add_subplot(rows, columns, panel + 1) for panel in range(count)]
+
+
+def add_legend(figure: Figure, keys: Sequence[Artist], columns: int, **style: Any) -> Legend:
+    """Below the panels. Labels are shown as typed, also those that begin with _ or hold a $."""
+    labels = [str(key.get_label()) for key in keys]
+    legend = figure.legend(
+        keys, labels, loc="outside lower center", ncols=columns, frameon=False, fontsize=9, **style
+    )
+    for text in (legend.get_title(), *legend.get_texts()):
+        text.set(**AS_TYPED)
+    return legend
 
 
 def quieten(axes: Axes) -> None:

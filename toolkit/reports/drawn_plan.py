@@ -1,7 +1,7 @@
 """A checked plan, in the terms in which it is drawn."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -13,44 +13,86 @@ from vrpb.core.errors import InputError
 from vrpb.core.gap import exceeds, proves, relative_gap
 from vrpb.core.instance import Instance
 from vrpb.core.plan import Plan
+from vrpb.core.problem.rules import MIXED
 from vrpb.core.result import Result
-from vrpb.instances.plans.itinerary import Stop, route_stops
+from vrpb.instances.plans.itinerary import Load, Trip, trips
 from vrpb.reports.layout import Layout
 from vrpb.reports.style import ROUTE_COLOURS, number, percent
 from vrpb.text import counted
 from vrpb.validation.certificate import Certificate, Violation, check
 
-LOAD_RULES = ("delivery-capacity", "pickup-capacity")
+TIME_MARGIN = 0.03
 
 
 class Leg(NamedTuple):
     tail: int
     head: int
-    kind: str  # "delivery", "pickup", or "empty" for the way home from a delivery
+    kind: str  # "delivery", "pickup", or "empty" for the way home with no pickups
     length: float  # inf on a closed road
     reached: float  # the distance from the start of the route to the head
-    load: float  # on board while it is driven
-    overloaded: bool
+    load: Load  # on board while it is driven
+    collected: Load  # the part of it that was picked up
+    overloaded: tuple[bool, ...]  # by unit
     faulty: bool  # overloaded, closed or in the wrong order
+    is_radial: bool  # from or to the depot
+
+
+class Bar(NamedTuple):
+    """Of a load chart, whose other axis is the distance driven."""
+
+    kind: str  # "capacity", "delivery", "pickup" or "faulty"
+    start: float
+    end: float
+    height: float
+    leg: Leg | None
+
+
+class Spell(NamedTuple):
+    """A stretch of a route's day."""
+
+    kind: str  # "window", "drive", "wait", "service", or "late" for a service that is
+    lane: int  # 0 for the departure, then the stops, then the return
+    start: float
+    end: float  # inf for a window that never closes
 
 
 @dataclass(frozen=True)
 class RouteView:
-    number: int  # from 1, as in the violations
+    trip: Trip
     legs: list[Leg]  # none for an empty route
-    delivered: float
-    collected: float
+    spells: list[Spell]  # none where there are no times
     faulty: bool
 
     @property
-    def stops(self) -> list[int]:
-        return [leg.head for leg in self.legs[:-1]]
+    def number(self) -> int:
+        """From 1, as in the violations."""
+        return self.trip.number
 
     @property
-    def length(self) -> float:
-        return sum(leg.length for leg in self.legs)
+    def stops(self) -> list[int]:
+        return self.trip.nodes
 
-    def milestones(self) -> list[float]:
+    def ceiling(self, unit: int) -> float:
+        """The top of a chart of the load: the capacity, or the load where that is more."""
+        capacity = self.trip.vehicle.capacity[unit]
+        return max(self.trip.peak[unit], capacity if capacity < math.inf else 0.0) or 1.0
+
+    def load_bars(self, unit: int) -> Iterator[Bar]:
+        """From back to front, so that what was picked up shows on top of the deliveries."""
+        marks, capacity = self._milestones(), self.trip.vehicle.capacity[unit]
+        if capacity < math.inf:
+            yield Bar("capacity", 0.0, marks[-1], capacity, None)
+        for leg, (start, end) in zip(self.legs, pairwise(marks), strict=True):
+            load, collected = leg.load[unit], leg.collected[unit]
+            if leg.overloaded[unit]:
+                yield Bar("faulty", start, end, load, leg)
+                continue
+            if collected:
+                yield Bar("pickup", start, end, load, leg)
+            if load > collected or not collected:
+                yield Bar("delivery", start, end, load - collected, leg)
+
+    def _milestones(self) -> list[float]:
         """The distance at the start and after each leg. A closed road counts as a mean leg."""
         lengths = np.array([0.0, *(leg.length for leg in self.legs)])
         closed = np.isinf(lengths)
@@ -64,6 +106,8 @@ class PlanView:
     routes: list[RouteView]
     certificate: Certificate | None  # None where a result has no plan
     result: Result | None
+    plan: Plan | None = None  # with the vehicle types that it was checked under
+    skipped: tuple[int, ...] = ()
 
     @property
     def violations(self) -> tuple[Violation, ...]:
@@ -100,7 +144,7 @@ class PlanView:
     @cached_property
     def faulty_stops(self) -> set[int]:
         """The customers to mark. An overload is shown on its legs instead."""
-        faults = (found for found in self.violations if found.rule not in LOAD_RULES)
+        faults = (found for found in self.violations if "capacity" not in found.rule)
         return {customer for found in faults for customer in found.customers}
 
     def summary(self) -> str:
@@ -116,14 +160,24 @@ class PlanView:
         return " · ".join(parts)
 
     def colours(self, layout: Layout) -> dict[int, str]:
-        """By route number. They are dealt around the depot, so that neighbours differ."""
+        """By route number. They are dealt around each depot, so that neighbours differ."""
 
-        def bearing(route: RouteView) -> float:
-            east, north = (layout.points[route.stops] - layout.points[0]).sum(axis=0)
-            return float(np.arctan2(north, east))
+        def bearing(route: RouteView) -> tuple[int, float]:
+            depot = route.trip.depot
+            east, north = (layout.points[route.stops] - layout.points[depot]).sum(axis=0)
+            return depot, float(np.arctan2(north, east))
 
         around = enumerate(sorted(self.routes, key=bearing))
         return {route.number: ROUTE_COLOURS[rank % len(ROUTE_COLOURS)] for rank, route in around}
+
+    def hours(self) -> tuple[float, float] | None:
+        """The stretch of time that a timeline shows."""
+        spells = [s for route in self.routes for s in route.spells if s.kind != "window"]
+        if not spells:
+            return None
+        first, last = min(s.start for s in spells), max(s.end for s in spells)
+        margin = TIME_MARGIN * (last - first) or 1.0
+        return max(0.0, first - margin), last + margin
 
 
 def plan_views(
@@ -151,36 +205,65 @@ def _plan_view(instance: Instance, label: str, shown: Result | Plan) -> PlanView
     certificate = check(instance, plan)
     faulty = {found.route for found in certificate.violations}
     routes = [
-        _route_view(instance, at, route_stops(instance, Plan([route])), at in faulty)
-        for at, route in enumerate(plan.routes, start=1)
+        RouteView(trip, _legs(instance, trip), _spells(instance, trip), trip.number in faulty)
+        for trip in trips(instance, plan)
     ]
-    return PlanView(label, routes, certificate, result)
+    return PlanView(label, routes, certificate, result, plan, tuple(instance.skipped(plan)))
 
 
-def _route_view(instance: Instance, at: int, stops: list[Stop], faulty: bool) -> RouteView:
-    if not stops:
-        return RouteView(at, [], 0.0, 0.0, faulty)
-    delivered = math.fsum(stop.quantity for stop in stops if stop.kind == "delivery")
-    walk = [0, *(stop.node for stop in stops), 0]
+def _legs(instance: Instance, trip: Trip) -> list[Leg]:
+    if not trip.stops:
+        return []
+    walk, pickup = [trip.depot, *trip.nodes, trip.depot], instance.is_pickup
     lengths = instance.distances(walk[:-1], walk[1:])
-    loads = [delivered, *(stop.load for stop in stops)]
-    pickup, legs = instance.is_pickup, []
-    for (tail, head), length, reached, load, overloaded in zip(
-        pairwise(walk), lengths, lengths.cumsum(), loads, _overloads(instance, walk), strict=True
+    loads = [(trip.delivered, (0.0,) * len(trip.delivered))]
+    loads += [(stop.load, stop.collected) for stop in trip.stops]
+    in_order = instance.order != MIXED
+    returns_loaded = pickup[walk[-2]] or (not in_order and any(trip.collected))
+    legs = []
+    for (tail, head), length, reached, load, over in zip(
+        pairwise(walk), lengths, lengths.cumsum(), loads, _overloads(instance, trip), strict=True
     ):
-        kind = "pickup" if pickup[head or tail] else "delivery" if head else "empty"
-        if tail:
-            misordered = pickup[tail] and kind == "delivery"
+        if head == trip.depot:
+            kind = "pickup" if returns_loaded else "empty"
         else:
-            misordered = pickup[head] and not instance.allow_pickup_only
-        wrong = bool(overloaded or misordered or length == math.inf)
-        legs.append(Leg(tail, head, kind, length, reached, load, overloaded, wrong))
-    return RouteView(at, legs, delivered, loads[-1], faulty)
+            kind = "pickup" if pickup[head] else "delivery"
+        if tail == trip.depot:
+            misordered = pickup[head] and not instance.may_start_with_pickup
+        else:
+            misordered = in_order and pickup[tail] and kind == "delivery"
+        wrong = bool(any(over) or misordered or length == math.inf)
+        radial = trip.depot in (tail, head)
+        legs.append(Leg(tail, head, kind, length, reached, *load, tuple(over), wrong, radial))
+    return legs
 
 
-def _overloads(instance: Instance, walk: list[int]) -> list[bool]:
-    """For each leg; in whole loads, so that the picture agrees with the check on what fits."""
-    demands, capacity, _ = instance.loads
-    changes = np.where(instance.is_pickup[walk], demands[walk], -demands[walk])
-    on_board = changes.cumsum() - changes[changes < 0].sum()
-    return [load > capacity for load in on_board[:-1].tolist()]
+def _overloads(instance: Instance, trip: Trip) -> list[list[bool]]:
+    """By leg and unit; in whole loads, so that the picture agrees with the check on what fits."""
+    deliveries, pickups, capacities, _ = instance.cargo
+    walk = [trip.depot, *trip.nodes]
+    on_board = deliveries[walk].sum(axis=0) + (pickups[walk] - deliveries[walk]).cumsum(axis=0)
+    overloads: list[list[bool]] = (on_board > capacities[trip.type_number - 1]).tolist()
+    return overloads
+
+
+def _spells(instance: Instance, trip: Trip) -> list[Spell]:
+    times, day = instance.times, trip.times
+    if times is None or day is None or math.isinf(day.arrival):
+        return []
+    shift, home, now = instance.shift(trip.vehicle), len(day.visits) + 1, day.departure
+    spells = [Spell("window", 0, *shift), Spell("window", home, *shift)]
+    for lane, visit in enumerate(day.visits, start=1):
+        opens, closes = float(times.earliest[visit.customer]), float(times.latest[visit.customer])
+        is_late = visit.start > closes + instance.time_tolerance
+        spells += [
+            Spell("window", lane, opens, closes),
+            Spell("drive", lane, now, visit.arrival),
+            *([Spell("wait", lane, visit.arrival, visit.start)] if visit.waiting else []),
+            Spell("late" if is_late else "service", lane, visit.start, visit.departure),
+        ]
+        now = visit.departure
+    spells.append(Spell("drive", home, now, day.arrival))
+    if day.arrival > shift[1] + instance.time_tolerance:
+        spells.append(Spell("late", home, day.arrival, day.arrival))
+    return [spell for spell in spells if spell[2:] != (0, math.inf)]

@@ -16,6 +16,7 @@ MARGIN = 55.0
 LEAST_SIDE = 450.0
 LANDMARKS = 150  # nodes whose distances place all the others
 NAMED = 60  # above this many customers, names would hide the routes
+DEPOT_GAP = 16.0
 NAME_LENGTH, NAME_HEIGHT, LETTER_WIDTH = 24, 15.0, 8.4
 
 
@@ -39,15 +40,17 @@ class Layout:
 
     def names(self, instance: Instance) -> list[Name]:
         """The labels that fit without covering a node or one another."""
+        nodes = [*instance.depots, *range(1, instance.customers + 1)]
         if instance.customers > NAMED:
-            return []
+            nodes = [*instance.depots] if 1 < instance.depot_count <= NAMED else []
         gap = marker_radius(instance.customers) + 6
-        taken = [(x, y, gap - 3, gap - 3) for x, y in self.points.tolist()]
+        spots = self.points[nodes].tolist()
+        taken = [(x, y, gap - 3, gap - 3) for x, y in spots]
         names = []
-        for node, (x, y) in enumerate(self.points.tolist()):
+        for node, (x, y) in zip(nodes, spots, strict=True):
             text = printable(instance.label(node), NAME_LENGTH)
             across, up = len(text) * LETTER_WIDTH / 2, NAME_HEIGHT / 2
-            clear = gap if node else gap + 5
+            clear = gap if 1 <= node <= instance.customers else max(gap + 5, DEPOT_GAP)
             for right, above in ((1, 0), (-1, 0), (0, 1), (0, -1)):
                 dx, dy = right * (across + clear), above * (up + clear)
                 if across < x + dx < self.width - across and not any(
@@ -106,7 +109,7 @@ def _projected(coordinates: Floats) -> Floats:
 
 def _from_distances(instance: Instance) -> Floats:
     """Landmark multidimensional scaling: exact where the distances are those of a plane."""
-    nodes = np.arange(instance.customers + 1)
+    nodes = np.arange(len(instance.ids))
     landmarks = nodes[:: math.ceil(len(nodes) / LANDMARKS)]
     there = instance.distances(landmarks[:, None], nodes)
     back = instance.distances(nodes, landmarks[:, None])

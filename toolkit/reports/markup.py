@@ -37,5 +37,9 @@ def row(cells: Iterable[Content], faulty: bool = False, **attributes: object) ->
     return tag(flagged("tr", faulty), *(tag("td", cell) for cell in cells), **attributes)
 
 
+def swatch(colour: str) -> Element:
+    return tag("span.swatch", style=f"background:{colour}")
+
+
 def flagged(name: str, faulty: bool) -> str:
     return f"{name}.faulty" if faulty else name

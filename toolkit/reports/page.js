@@ -28,10 +28,9 @@ function pickRoutes(plan) {
     for (const part of plan.querySelectorAll("[data-route], [data-sheet]")) {
       const chosen = (part.dataset.route ?? part.dataset.sheet) === route;
       part.classList.toggle("picked", chosen);
-      if (!part.matches("button")) continue;
-      part.setAttribute("aria-pressed", chosen);
-      if (chosen) reveal(part);
+      if (part.matches("button")) part.setAttribute("aria-pressed", chosen);
     }
+    plan.querySelectorAll(".scroll > :is(button, .day).picked").forEach(reveal);
   };
   plan.addEventListener("click", (event) => {
     const route = event.target.closest("[data-route]")?.dataset.route;
@@ -46,7 +45,8 @@ function pickRoutes(plan) {
 function reveal(entry) {
   const list = entry.parentElement;
   const [inner, outer] = [entry.getBoundingClientRect(), list.getBoundingClientRect()];
-  if (inner.top < outer.top || inner.bottom > outer.bottom) list.scrollTop += inner.top - outer.top;
+  const top = outer.top + (list.querySelector(".axis")?.offsetHeight ?? 0);
+  if (inner.top < top || inner.bottom > outer.bottom) list.scrollTop += inner.top - top;
 }
 
 function zoomAndPan(panel) {

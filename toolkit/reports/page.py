@@ -1,5 +1,6 @@
 """One HTML page that holds all it needs, and reads well even where scripts are off."""
 
+from collections import Counter
 from importlib.resources import files
 from xml.etree.ElementTree import Element, fromstring, tostring
 
@@ -8,8 +9,10 @@ from vrpb.reports.drawn_plan import PlanView
 from vrpb.reports.layout import Layout, lay_out
 from vrpb.reports.markup import Content, row, table, tag
 from vrpb.reports.page_map import map_panel
-from vrpb.reports.page_routes import route_list, sheets
-from vrpb.reports.style import number, percent, rules
+from vrpb.reports.page_routes import place, route_list, sheets
+from vrpb.reports.page_timeline import timeline
+from vrpb.reports.style import number, percent, rules, wording
+from vrpb.reports.wording import Wording
 from vrpb.text import counted
 from vrpb.validation.certificate import Certificate
 
@@ -33,10 +36,10 @@ MEANINGS = {
 
 
 def page(instance: Instance, views: list[PlanView]) -> str:
-    layout, title = lay_out(instance), instance.name or "Routes"
+    words, layout, title = wording(instance), lay_out(instance), instance.name or "Routes"
     several = len(views) > 1
     history = _history(views)
-    sections = (_section(instance, layout, view, None if several else history) for view in views)
+    sections = (_section(words, layout, view, None if several else history) for view in views)
     head = tag(
         "head",
         tag("meta", charset="utf-8"),
@@ -49,6 +52,7 @@ def page(instance: Instance, views: list[PlanView]) -> str:
     body = tag(
         "body",
         tag("header", tag("h1", title), tag("p.note", rules(instance))),
+        _warnings(instance, views),
         tag("div.pair.overview", _comparison(views), history) if several else None,
         tag("main.several" if several else "main", *sections),
         tag("div", id="tip", role="tooltip", hidden=""),
@@ -64,21 +68,21 @@ def _asset(kind: str, name: str) -> Element:
     return element
 
 
-def _section(
-    instance: Instance, layout: Layout, view: PlanView, history: Element | None
-) -> Element:
+def _section(words: Wording, layout: Layout, view: PlanView, history: Element | None) -> Element:
     colours, message = view.colours(layout), view.result.message if view.result else None
-    routes = route_list(instance, view, colours) if view.routes else None
+    routes = route_list(words, view, colours) if view.routes else None
     certificate = _certificate(view.certificate) if view.certificate else None
     return tag(
         "section.plan",
         tag("h2", view.label) if view.label else None,
         _tiles(view),
         tag("p.card", message) if message else None,
-        tag("div.explorer", map_panel(instance, layout, view), routes),
+        tag("div.explorer", map_panel(words, layout, view), routes),
         _violations(view) if view.violations else None,
+        timeline(words, view, colours),
+        _accounts(words, view),
         tag("div.pair", certificate, history),
-        sheets(instance, view, colours) if view.routes else None,
+        sheets(words, view, colours) if view.routes else None,
     )
 
 
@@ -99,6 +103,8 @@ def _status(view: PlanView) -> Element:
 
 def _tiles(view: PlanView) -> Element:
     shown = {name: text for name, text in _figures(view).items() if text != number(None)}
+    if view.skipped:
+        shown["Left out"] = f"{len(view.skipped):,}"
     if view.result:
         shown["Method"] = view.result.method
     entries: list[tuple[str, Content]] = [("Status", _status(view)), *shown.items()]
@@ -109,6 +115,34 @@ def _comparison(views: list[PlanView]) -> Element:
     rows = (row([view.label, _status(view), *_figures(view).values()]) for view in views)
     headings = ["Plan", "Status", *_figures(views[0])]
     return tag("div.card", tag("h3", "Comparison"), table("comparison", headings, rows))
+
+
+def _warnings(instance: Instance, views: list[PlanView]) -> Element | None:
+    stored = (doubt for view in views if view.result for doubt in view.result.warnings)
+    doubts = dict.fromkeys((*instance.warnings, *stored))
+    lines = [tag("p", tag("strong", "Warning: "), doubt) for doubt in doubts]
+    return tag("div.card.warnings", *lines, role="note") if lines else None
+
+
+def _accounts(words: Wording, view: PlanView) -> Element | None:
+    """What the cost is made of, the vehicles that are used, and the stops that are not served."""
+    if words.is_classic or view.plan is None:
+        return None
+    cards = []
+    if view.cost is not None and (parts := words.cost_parts(view.plan)):
+        rows = [*map(row, parts), row([tag("strong", number(view.cost)), "in all"])]
+        cards.append(("Cost", tag("table.costs", tag("tbody", *rows))))
+    if fleet := words.fleet():
+        used = Counter(route.trip.type_number for route in view.routes if route.legs)
+        rows = [row([*kind.values(), str(used[at])]) for at, kind in enumerate(fleet, start=1)]
+        cards.append(("Vehicles", table("fleet", [*fleet[0], "Used"], rows)))
+    if view.skipped:
+        costs = words.instance.skip_costs
+        rows = [row([place(words, n), words.task(n), number(costs[n])]) for n in view.skipped]
+        heading = f"{counted(len(rows), 'stop')} left out"
+        cards.append((heading, table("left-out", ["Stop", "Not done", "Cost"], rows)))
+    shown = (tag("div.card", tag("h3", title), tag("div.scroll", body)) for title, body in cards)
+    return tag("div.accounts", *shown) if cards else None
 
 
 def _violations(view: PlanView) -> Element:
@@ -125,7 +159,7 @@ def _certificate(certificate: Certificate) -> Element:
         row(
             [
                 f"({equation.number})",
-                tag("span", MEANINGS[equation.name], data_tip=equation.name),
+                tag("span", MEANINGS.get(equation.name, equation.name), data_tip=equation.name),
                 f"{equation.rows:,}",
                 f"✗ {equation.violated:,} violated" if equation.violated else "✓ holds",
             ],

@@ -2,10 +2,9 @@
 
 import math
 from collections import defaultdict
-from itertools import pairwise
 from xml.etree.ElementTree import Element
 
-from vrpb.core.instance import Instance
+from vrpb.core.schedule import Visit
 from vrpb.instances.plans.itinerary import kind_of
 from vrpb.reports.drawn_plan import Leg, PlanView, RouteView
 from vrpb.reports.layout import Layout
@@ -13,40 +12,60 @@ from vrpb.reports.markup import flagged, tag
 from vrpb.reports.style import (
     CROWDED,
     LEG_NAMES,
-    length,
+    line_weights,
     marker_radius,
     printable,
-    quantity,
+    stop_kinds,
 )
+from vrpb.reports.wording import Wording
 from vrpb.text import counted
 
 SHAPES = {  # of radius 1
     "depot": "M-1-1h2v2h-2z",
     "delivery": "M-1 0a1 1 0 0 0 2 0a1 1 0 0 0-2 0",
     "pickup": "M0-1.2L1.1.8h-2.2z",
+    "both": "M0-1.35L1.35 0L0 1.35L-1.35 0z",
+    "skipped": "M-.9-.9L.9.9M-.9.9L.9-.9",
 }
 ARROW = "M7 0L-6 5.5L-3 0L-6-5.5z"
 SHORTEST_ARROW = 35.0
 TIPS_SHOWN = 6  # of the stops that share one spot
 
 
-def leg_tip(instance: Instance, route: RouteView, leg: Leg) -> str:
-    ends = f"{printable(instance.label(leg.tail))} → {printable(instance.label(leg.head))}"
-    driven = length(instance, leg.length) if math.isfinite(leg.length) else "closed road"
-    return (
-        f"{ends}\nRoute {route.number}, {LEG_NAMES[leg.kind]}: {driven}\n"
-        f"On board: {quantity(leg.load)} of {quantity(instance.capacity)}"
-    )
+def leg_tip(words: Wording, route: RouteView, leg: Leg) -> str:
+    tail, head = map(words.instance.label, (leg.tail, leg.head))
+    driven = words.length(leg.length) if math.isfinite(leg.length) else "closed road"
+    loads = enumerate(zip(leg.load, route.trip.vehicle.capacity, strict=True))
+    on_board = (f"{words.quantity(load)} of {words.amount(most, u)}" for u, (load, most) in loads)
+    lines = [
+        f"{tail} → {head}",
+        f"{route_name(words, route)}, {LEG_NAMES[leg.kind]}: {driven}",
+        f"On board: {', '.join(on_board)}",
+    ]
+    return "\n".join(map(printable, lines))
 
 
-def map_panel(instance: Instance, layout: Layout, view: PlanView) -> Element:
+def route_name(words: Wording, route: RouteView) -> str:
+    vehicle = words.vehicle(route.trip)
+    return f"Route {route.number}" + (f" ({vehicle})" if vehicle else "")
+
+
+def visit_times(words: Wording, visit: Visit) -> str:
+    waits = f", waits {words.span(visit.waiting)}" if words.waits(visit) else ""
+    starts = f", starts {words.moment(visit.start)}" if waits else ""
+    arrival, departure = words.moment(visit.arrival), words.moment(visit.departure)
+    return f"Arrives {arrival}{waits}{starts}, leaves {departure}"
+
+
+def map_panel(words: Wording, layout: Layout, view: PlanView) -> Element:
+    instance, weights, skipped = words.instance, line_weights(words), set(view.skipped)
     spots = [(round(x, 2), round(layout.height - y, 2)) for x, y in layout.points.tolist()]
-    colours, tips = view.colours(layout), _stop_tips(instance, view, spots)
+    colours, tips = view.colours(layout), _stop_tips(words, view, spots)
 
     def stop(node: int, order: int | None = None) -> Element:
-        kind, faulty = kind_of(instance, node), node in view.faulty_stops
+        kind = "skipped" if node in skipped else kind_of(instance, node)
         return tag(
-            flagged(f"g.stop.{kind}", faulty),
+            flagged(f"g.stop.{kind}", node in view.faulty_stops),
             tag("circle.ring", r=2.1),
             tag("path.mark", d=SHAPES[kind]),
             tag("text.order", str(order)) if order else None,
@@ -55,12 +74,14 @@ def map_panel(instance: Instance, layout: Layout, view: PlanView) -> Element:
         )
 
     def group(route: RouteView, parts: list[Element]) -> Element:
-        return tag("g", *parts, data_route=route.number, style=f"color:{colours[route.number]}")
+        weight = weights.get(words.type_names[route.trip.type_number - 1])
+        style = f"color:{colours[route.number]}" + (f";--weight:{weight:.2f}" if weight else "")
+        return tag("g", *parts, data_route=route.number, style=style)
 
-    served = {0, *(node for route in view.routes for node in route.stops)}
+    served = {*instance.depots, *(node for route in view.routes for node in route.stops)}
     picture = tag(
         "svg.map.crowded" if instance.customers > CROWDED else "svg.map",
-        *(group(r, [_leg(instance, r, leg, spots) for leg in r.legs]) for r in view.routes),
+        *(group(r, [_leg(words, r, leg, spots) for leg in r.legs]) for r in view.routes),
         *(
             tag(
                 "g",
@@ -77,7 +98,7 @@ def map_panel(instance: Instance, layout: Layout, view: PlanView) -> Element:
         ),
         *(group(r, [stop(n, at) for at, n in enumerate(r.stops, start=1)]) for r in view.routes),
         *(stop(node) for node in range(len(spots)) if node not in served),
-        stop(0),
+        *map(stop, instance.depots),
         _scale_bar(layout),
         viewBox=f"0 0 {layout.width:.0f} {layout.height:.0f}",
         style=f"--radius:{marker_radius(instance.customers):.2f}",
@@ -87,12 +108,11 @@ def map_panel(instance: Instance, layout: Layout, view: PlanView) -> Element:
     zoom = (("in", "+", "Zoom in"), ("out", "\u2212", "Zoom out"), ("fit", "Fit", "Show it all"))
     buttons = (tag("button", text, data_zoom=how, title=hint) for how, text, hint in zoom)
     note = tag("p.note", layout.note) if layout.note else None
-    return tag("div.card.map-panel", tag("div.zoom", *buttons), picture, _legend(view), note)
+    legend = _legend(words, view)
+    return tag("div.card.map-panel", tag("div.zoom", *buttons), picture, legend, note)
 
 
-def _leg(
-    instance: Instance, route: RouteView, leg: Leg, spots: list[tuple[float, float]]
-) -> Element:
+def _leg(words: Wording, route: RouteView, leg: Leg, spots: list[tuple[float, float]]) -> Element:
     (x1, y1), (x2, y2) = spots[leg.tail], spots[leg.head]
     line, arrow = f"M{x1} {y1}L{x2} {y2}", None
     if math.hypot(x2 - x1, y2 - y1) > SHORTEST_ARROW:
@@ -100,35 +120,38 @@ def _leg(
         place = f"translate({(x1 + x2) / 2:.2f} {(y1 + y2) / 2:.2f})rotate({turn:.0f})"
         arrow = tag("g", tag("path.arrow", d=ARROW), transform=place)
     return tag(
-        flagged(f"g.leg.{leg.kind}.{'' if leg.tail and leg.head else 'radial'}", leg.faulty),
+        flagged(f"g.leg.{leg.kind}.{'radial' if leg.is_radial else ''}", leg.faulty),
         tag("path.halo", d=line),
         tag("path.line", d=line),
         arrow,
-        data_tip=leg_tip(instance, route, leg),
+        data_tip=leg_tip(words, route, leg),
     )
 
 
 def _stop_tips(
-    instance: Instance, view: PlanView, spots: list[tuple[float, float]]
+    words: Wording, view: PlanView, spots: list[tuple[float, float]]
 ) -> dict[tuple[float, float], str]:
     """By spot, since of several stops at one address only one can be under the pointer."""
-    details = defaultdict(list)
+    instance, details = words.instance, defaultdict[int, list[str]](list)
     for route in view.routes:
-        for order, (leg, onward) in enumerate(pairwise(route.legs), start=1):
-            details[leg.head].append(
-                f"Route {route.number}, stop {order}, after {length(instance, leg.reached)}\n"
-                f"Leaves with {quantity(onward.load)} on board"
-            )
+        for order, stop in enumerate(route.trip.stops, start=1):
+            details[stop.node] += [
+                f"{route_name(words, route)}, stop {order}, after {words.length(stop.distance)}",
+                visit_times(words, stop.times) if stop.times else "",
+                f"Leaves with {words.load(stop.load)} on board",
+            ]
+    for node in view.skipped:
+        details[node] = [f"Left out, at a cost of {words.number(instance.skip_costs[node])}"]
     shared = defaultdict(list)
     for node, spot in enumerate(spots):
-        title = printable(instance.label(node))
+        title = instance.label(node)
         if instance.names[node] not in ("", instance.ids[node]):
-            title += f" ({printable(instance.ids[node])})"
-        lines = [title, "Depot"]
-        if node:
-            what = f"{kind_of(instance, node).capitalize()} of {quantity(instance.demands[node])}"
-            lines = [title, what, *(details[node] or ["On no route"])]
-        shared[spot].append("\n".join(lines))
+            title += f" ({instance.ids[node]})"
+        window = instance.times and words.window(node)
+        lines = [title, words.task(node), f"Open {window}" if window else ""]
+        if node not in instance.depots:
+            lines += details[node] or ["On no route"]
+        shared[spot].append("\n".join(printable(line) for line in lines if line))
     for tips in shared.values():
         if len(tips) > TIPS_SHOWN:
             tips[TIPS_SHOWN:] = [f"and {counted(len(tips) - TIPS_SHOWN, 'more stop')}"]
@@ -147,13 +170,19 @@ def _scale_bar(layout: Layout) -> Element | None:
     )
 
 
-def _legend(view: PlanView) -> Element:
+def _legend(words: Wording, view: PlanView) -> Element:
     def key(name: str, text: str, shape: Element) -> Element:
         return tag("li", tag("svg", tag(name, shape), viewBox="-14 -9 28 18"), text)
 
     line = "M-14 0H14"
-    keys = [key(f"g.stop.{kind}", kind, tag("path.mark", d=d)) for kind, d in SHAPES.items()]
+    kinds = {kind: kind for kind in stop_kinds(words.instance)}
+    kinds |= {"skipped": "left out"} if view.skipped else {}
+    keys = [key(f"g.stop.{k}", text, tag("path.mark", d=SHAPES[k])) for k, text in kinds.items()]
     keys += [key(f"g.leg.{k}", text, tag("path.line", d=line)) for k, text in LEG_NAMES.items()]
+    keys += [
+        key("g.leg", name, tag("path.line", d=line, style=f"--weight:{weight:.2f}"))
+        for name, weight in line_weights(words).items()
+    ]
     if view.violations:
         keys.append(key("g.leg.faulty", "violation", tag("path.halo", d=line)))
     return tag("ul.legend", *keys)

@@ -1,82 +1,94 @@
 """The page's list of routes with their loads, and the sheets for the drivers."""
 
-from itertools import pairwise
+from collections.abc import Iterable, Iterator
 from xml.etree.ElementTree import Element
 
-from vrpb.core.instance import Instance
-from vrpb.instances.plans.itinerary import kind_of
+from vrpb.core.problem.features import Feature
+from vrpb.instances.plans.itinerary import Stop, kind_of
 from vrpb.reports.drawn_plan import PlanView, RouteView
-from vrpb.reports.markup import Content, flagged, row, table, tag
+from vrpb.reports.markup import Content, flagged, row, swatch, table, tag
 from vrpb.reports.page_map import leg_tip
-from vrpb.reports.style import length, number, quantity
+from vrpb.reports.style import number, quantity
+from vrpb.reports.wording import Wording
 from vrpb.text import counted
 
 CHART = 100  # the side of a load chart before it is stretched to fit
+TIME_COLUMNS = ("Window", "Arrive", "Wait", "Start", "Leave")
+
+Cells = dict[str, Content]  # by column
 
 
-def route_list(instance: Instance, view: PlanView, colours: dict[int, str]) -> Element:
+def route_list(words: Wording, view: PlanView, colours: dict[int, str]) -> Element:
     entries = (
         tag(
             flagged("button.route", route.faulty),
-            tag("strong", _swatch(colours[route.number]), f"Route {route.number}"),
-            tag("span.note", _extent(instance, route)),
-            _load_chart(instance, route, colours[route.number]),
-            tag("span.note", f"out {quantity(route.delivered)}"),
-            tag("span.note", f"back {quantity(route.collected)}"),
+            tag("strong", swatch(colours[route.number]), f"Route {route.number}"),
+            tag("span.note.end", _extent(words, route)),
+            tag("span.note.whole", duty) if (duty := _duty(words, route)) else None,
+            *_load_charts(words, route, colours[route.number]),
             data_route=route.number,
             aria_pressed="false",
         )
         for route in view.routes
     )
+    capacities = {kind.capacity for kind in words.instance.vehicle_types}
+    capacity = words.load(*capacities) if len(capacities) == 1 else "its vehicle"
     hint = (
-        f"Deliveries (dark) and pickups (light) along each route, against the capacity of "
-        f"{quantity(instance.capacity)} (grey). Click a route to pick it out."
+        "Deliveries (dark) and pickups (light) along each route, against the capacity of "
+        f"{capacity} (grey). Click a route to pick it out."
     )
     heading = tag("h3", "Load on board")
     return tag("div.card.route-list", heading, tag("p.note", hint), tag("div.scroll", *entries))
 
 
-def sheets(instance: Instance, view: PlanView, colours: dict[int, str]) -> Element:
+def sheets(words: Wording, view: PlanView, colours: dict[int, str]) -> Element:
     return tag(
-        "div.sheets",
+        "div.sheets.wide" if words.instance.times else "div.sheets",
         tag("div.bar", tag("h3", "Route sheets"), tag("button.print", "Print")),
-        *(_sheet(instance, view, route, colours[route.number]) for route in view.routes),
+        *(_sheet(words, view, route, colours[route.number]) for route in view.routes),
     )
 
 
-def _swatch(colour: str) -> Element:
-    return tag("span.swatch", style=f"background:{colour}")
+def place(words: Wording, node: int) -> Element:
+    """A stop's name, with what else a driver needs to find it."""
+    instance, notes = words.instance, []
+    if instance.names[node] not in ("", instance.ids[node]):
+        notes.append(f"id {instance.ids[node]}")
+    if instance.geographic and instance.coordinates is not None:
+        notes.append("{:.5f}, {:.5f}".format(*instance.coordinates[node]))
+    note = tag("span.note", " · ".join(notes)) if notes else None
+    return tag("span.place", tag("bdi", instance.label(node)), " ", note)
 
 
-def _extent(instance: Instance, route: RouteView) -> str:
-    return f"{counted(len(route.stops), 'stop')} · {length(instance, route.length)}"
+def _extent(words: Wording, route: RouteView) -> str:
+    return f"{counted(len(route.stops), 'stop')} · {words.length(route.trip.length)}"
 
 
-def _load_chart(instance: Instance, route: RouteView, colour: str) -> Element:
-    marks = route.milestones()
-    if not marks[-1]:
-        marks = list(range(len(marks)))
-    top = max([instance.capacity, *(leg.load for leg in route.legs)])
+def _duty(words: Wording, route: RouteView) -> str:
+    return " · ".join(filter(None, [words.vehicle(route.trip), words.day(route.trip)]))
 
-    def bar(name: str, start: float, end: float, load: float, tip: str | None = None) -> Element:
-        height = CHART * load / top
-        outline = f"M{CHART * start:.2f} {CHART}v{-height:.1f}H{CHART * end:.2f}V{CHART}z"
-        return tag(name, d=outline, data_tip=tip)
 
-    bars = (
-        bar(
-            flagged(f"path.{leg.kind}", leg.overloaded),
-            start / marks[-1],
-            end / marks[-1],
-            leg.load,
-            leg_tip(instance, route, leg),
-        )
-        for leg, (start, end) in zip(route.legs, pairwise(marks), strict=True)
-    )
+def _load_charts(words: Wording, route: RouteView, colour: str) -> Iterator[Element]:
+    trip = route.trip
+    for unit in range(len(trip.delivered)):
+        out = f"out {words.amount(trip.delivered[unit], unit)}"
+        if Feature.MIXED in words.instance.features:
+            out += f" · peak {quantity(trip.peak[unit])}"
+        yield _load_chart(words, route, unit, colour)
+        yield tag("span.note", out)
+        yield tag("span.note.end", f"back {quantity(trip.collected[unit])}")
+
+
+def _load_chart(words: Wording, route: RouteView, unit: int, colour: str) -> Element:
+    bars, shapes = list(route.load_bars(unit)), []
+    length, top = max((bar.end for bar in bars), default=0.0), route.ceiling(unit)
+    for kind, start, end, load, leg in bars:
+        left, right = (CHART * start / length, CHART * end / length) if length else (0, CHART)
+        outline = f"M{left:.2f} {CHART}v{-CHART * load / top:.1f}H{right:.2f}V{CHART}z"
+        shapes.append(tag(f"path.{kind}", d=outline, data_tip=leg and leg_tip(words, route, leg)))
     return tag(
-        "svg.load",
-        bar("path.capacity", 0, 1, instance.capacity),
-        *bars,
+        "svg.load.short" if len(words.instance.units) > 1 else "svg.load",
+        *shapes,
         viewBox=f"0 0 {CHART} {CHART}",
         preserveAspectRatio="none",
         aria_hidden="true",
@@ -84,44 +96,51 @@ def _load_chart(instance: Instance, route: RouteView, colour: str) -> Element:
     )
 
 
-def _sheet(instance: Instance, view: PlanView, route: RouteView, colour: str) -> Element:
-    def place(node: int) -> Element:
-        notes = (
-            [f"id {instance.ids[node]}"]
-            if instance.names[node] not in ("", instance.ids[node])
-            else []
-        )
-        if instance.geographic and instance.coordinates is not None:
-            notes.append("{:.5f}, {:.5f}".format(*instance.coordinates[node]))
-        note = tag("span.note", " · ".join(notes)) if notes else None
-        return tag("span.place", tag("bdi", instance.label(node)), " ", note)
-
-    load = quantity(route.delivered)
-    rows = [row(["", place(0), "load", load, load, "0", ""])]
-    for order, leg in enumerate(route.legs, start=1):
-        if order < len(route.legs):
-            kind, amount = kind_of(instance, leg.head), quantity(instance.demands[leg.head])
-            step, after = str(order), quantity(route.legs[order].load)
-        else:
-            step, kind, amount, after = "", "unload", quantity(route.collected), "0"
-        cells: list[Content] = [
-            step,
-            place(leg.head),
-            tag(f"span.kind.{kind}", kind),
-            amount,
-            after,
-        ]
-        faulty = leg.faulty or leg.head in view.faulty_stops
-        rows.append(row([*cells, number(leg.reached), tag("span.box")], faulty))
+def _sheet(words: Wording, view: PlanView, route: RouteView, colour: str) -> Element:
+    instance, trip = words.instance, route.trip
+    units = " / ".join(map(words.unit, range(len(instance.units))))
     distance = "km" if instance.distance == "haversine" else "Distance"
-    context = " · ".join(filter(None, [instance.name, view.label, _extent(instance, route)]))
+    times = TIME_COLUMNS if trip.times else ()
+    columns = ["#", "Stop", "Kind", *times, "Quantity", "On board", distance, "Done"]
+
+    def line(node: int, kind: str, cells: Cells, reached: float, faulty: bool) -> Element:
+        cells |= {"Stop": place(words, node), "Kind": tag(f"span.kind.{kind}", kind)}
+        cells |= {distance: number(reached), "Done": None if kind == "load" else tag("span.box")}
+        return row([cells.get(column) for column in columns], faulty)
+
+    leaving: Cells = dict.fromkeys(("Quantity", "On board"), _amounts(trip.delivered))
+    back: Cells = {"Quantity": _amounts(trip.collected), "On board": "0"}
+    if trip.times:
+        leaving["Leave"] = words.moment(trip.times.departure)
+        back["Arrive"] = words.moment(trip.times.arrival)
+    rows = [line(trip.depot, "load", leaving, 0, False)]
+    for order, (stop, leg) in enumerate(zip(trip.stops, route.legs, strict=False), start=1):
+        cells: Cells = {"#": str(order), **_visit(words, stop)}
+        faulty = leg.faulty or stop.node in view.faulty_stops
+        rows.append(line(stop.node, kind_of(instance, stop.node), cells, leg.reached, faulty))
+    rows += [line(trip.depot, "unload", back, leg.reached, leg.faulty) for leg in route.legs[-1:]]
+    about = [instance.name, view.label, _duty(words, route), _extent(words, route)]
+    context = " · ".join(filter(None, [*about, units and f"loads in {units}"]))
     warnings = [found.message for found in view.violations if found.route == route.number]
     if view.violations and not warnings:
         warnings = ["this route is part of an invalid plan"]
     return tag(
         "article.card.sheet",
-        tag("h4", _swatch(colour), f"Route {route.number} ", tag("span.note", context)),
+        tag("h4", swatch(colour), f"Route {route.number} ", tag("span.note", context)),
         *(tag("p.faulty", warning) for warning in warnings),
-        table("stops", ["#", "Stop", "Kind", "Quantity", "On board", distance, "Done"], rows),
+        table("stops", columns, rows),
         data_sheet=route.number,
     )
+
+
+def _visit(words: Wording, stop: Stop) -> Cells:
+    instance = words.instance
+    takes, gives = _amounts(instance.deliveries[stop.node]), _amounts(instance.pickups[stop.node])
+    both = tag("span", f"\u2212{takes}", tag("br"), f"+{gives}")
+    amounts: Cells = {"delivery": takes, "pickup": gives, "both": both}
+    cells = {"Quantity": amounts[kind_of(instance, stop.node)], "On board": _amounts(stop.load)}
+    return {**cells, **(words.times(stop.times) if stop.times else {})}
+
+
+def _amounts(load: Iterable[float]) -> str:
+    return " / ".join(map(quantity, load))

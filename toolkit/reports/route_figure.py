@@ -1,5 +1,6 @@
 """The map of each plan, as a Matplotlib figure."""
 
+import math
 import textwrap
 from typing import Any
 
@@ -11,7 +12,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from vrpb.core.instance import Instance
-from vrpb.reports.canvas import AS_TYPED, panels
+from vrpb.instances.plans.itinerary import kind_of
+from vrpb.reports.canvas import AS_TYPED, add_legend, panels
 from vrpb.reports.drawn_plan import PlanView
 from vrpb.reports.layout import NAME_HEIGHT, Layout, lay_out
 from vrpb.reports.style import (
@@ -21,28 +23,44 @@ from vrpb.reports.style import (
     LEG_NAMES,
     MUTED,
     ROUTE_COLOURS,
+    line_weights,
     marker_radius,
     printable,
     rules,
+    stop_kinds,
+    wording,
 )
+from vrpb.reports.wording import Wording
 
 DASHES: dict[str, Any] = {"delivery": "solid", "pickup": (0, (3.5, 2)), "empty": (0, (1, 2))}
 POINTS_PER_UNIT = 0.56  # of the layout; makes the longer side of a map 8.6 inches
 LEAST_INCHES = 8.0  # the width that the legend needs
 LINE_INCHES = 0.17
 SHORTEST_ARROW = 45.0  # a shorter leg has no room for one
-NOTES_SHOWN, NOTE_WIDTH = 6, 115
+NOTES_SHOWN, NOTE_WIDTH, CAPTION_WIDTH = 6, 115, 120
+KEYS_IN_A_ROW = 7
+SYMBOLS = {  # the marker and its fill
+    "depot": ("s", INK),
+    "delivery": ("o", INK),
+    "pickup": ("^", "white"),
+    "both": ("D", INK),
+    "left out": ("X", MUTED),
+}
 
 
 def route_figure(instance: Instance, views: list[PlanView]) -> Figure:
-    layout = lay_out(instance)
-    notes = [_notes(view) for view in views]
+    words, layout = wording(instance), lay_out(instance)
+    notes = [_notes(words, view) for view in views]
+    caption = [*textwrap.wrap(rules(instance), CAPTION_WIDTH), *filter(None, [layout.note])]
+    keys = _keys(words, views)
+    rows = math.ceil(len(keys) / KEYS_IN_A_ROW)
+    extra = 0.95 + LINE_INCHES * (max(0, len(caption) - 2) + rows - 1)
     inches = POINTS_PER_UNIT / 72
     height = layout.height * inches + 0.3 + LINE_INCHES * max(map(len, notes))
-    figure, grid = panels(len(views), max(layout.width * inches, LEAST_INCHES), height, 0.95)
+    figure, grid = panels(len(views), max(layout.width * inches, LEAST_INCHES), height, extra)
     for axes, view, lines in zip(grid, views, notes, strict=True):
         _draw_frame(axes, layout)
-        _draw_legs(axes, instance, layout, view)
+        _draw_legs(axes, words, layout, view)
         _draw_stops(axes, instance, layout, view)
         _name_routes(axes, layout, view)
         title = f"{printable(view.label, 60)}\n{view.summary()}".strip()
@@ -51,17 +69,22 @@ def route_figure(instance: Instance, views: list[PlanView]) -> Figure:
         axes.set_xlabel("\n".join(lines), fontsize=8.5, color=colour, ma="left", **AS_TYPED)
     heading = printable(instance.name, 55) or "Routes"
     figure.suptitle(heading, fontsize=15, fontweight="bold", color=INK, **AS_TYPED)
-    caption = f"{rules(instance)}\n{layout.note}".strip()
-    _add_legend(figure, caption, any(view.violations for view in views))
+    style = {"columnspacing": 1.2, "handletextpad": 0.5, "title_fontsize": 9}
+    legend = add_legend(figure, keys, math.ceil(len(keys) / rows), **style)
+    legend.set_title("\n".join(caption))
+    legend.get_title().set(color=MUTED, multialignment="center")
     return figure
 
 
-def _notes(view: PlanView) -> list[str]:
+def _notes(words: Wording, view: PlanView) -> list[str]:
     messages = [found.message for found in view.violations[:NOTES_SHOWN]]
     if len(view.violations) > NOTES_SHOWN:
         messages.append(f"and {len(view.violations) - NOTES_SHOWN:,} more")
     if view.result and view.result.message:
         messages.append(view.result.message)
+    if not words.is_classic and view.plan is not None and view.cost is not None:
+        messages.append(" · ".join(map(" ".join, words.cost_parts(view.plan))))
+    messages += [f"Warning: {doubt}" for doubt in words.instance.warnings[:NOTES_SHOWN]]
     return [
         line
         for message in messages
@@ -81,26 +104,29 @@ def _draw_frame(axes: Axes, layout: Layout) -> None:
         axes.text(16 + length / 2, 21, text, color=MUTED, fontsize=8, ha="center", va="bottom")
 
 
-def _draw_legs(axes: Axes, instance: Instance, layout: Layout, view: PlanView) -> None:
-    legs = [(route.number, leg) for route in view.routes for leg in route.legs]
+def _draw_legs(axes: Axes, words: Wording, layout: Layout, view: PlanView) -> None:
+    instance, legs = words.instance, [(route, leg) for route in view.routes for leg in route.legs]
     if not legs:
         return
     crowded, palette = instance.customers > CROWDED, view.colours(layout)
     ends = layout.points[[(leg.tail, leg.head) for _, leg in legs]]
     colours = np.array(
         [
-            to_rgba(palette[route], 0.25 if crowded and not (leg.tail and leg.head) else 1.0)
+            to_rgba(palette[route.number], 0.25 if crowded and leg.is_radial else 1.0)
             for route, leg in legs
         ]
     )
-    width = min(1.7, 0.5 + marker_radius(instance.customers) / 5)
+    weights, names = line_weights(words), words.type_names
+    widths = _line_width(instance) * np.array(
+        [weights.get(names[route.trip.type_number - 1], 1.0) for route, _ in legs]
+    )
     faulty = list(ends[[leg.faulty for _, leg in legs]])
     axes.add_collection(LineCollection(faulty, colors=FAULT, linewidths=7, alpha=0.35))
     for kind, dashes in DASHES.items():
         chosen = [leg.kind == kind for _, leg in legs]
         if any(chosen):
-            lines = LineCollection(list(ends[chosen]), colors=colours[chosen], linewidths=width)
-            lines.set(linestyle=dashes, gid=f"{kind}-legs")
+            lines = LineCollection(list(ends[chosen]), colors=colours[chosen])
+            lines.set(linewidth=widths[chosen], linestyle=dashes, gid=f"{kind}-legs")
             axes.add_collection(lines)
     steps = ends[:, 1] - ends[:, 0]
     lengths = np.hypot(*steps.T)
@@ -113,15 +139,20 @@ def _draw_legs(axes: Axes, instance: Instance, layout: Layout, view: PlanView) -
         )
 
 
+def _line_width(instance: Instance) -> float:
+    return min(1.7, 0.5 + marker_radius(instance.customers) / 5)
+
+
 def _draw_stops(axes: Axes, instance: Instance, layout: Layout, view: PlanView) -> None:
     palette = view.colours(layout)
-    colours = np.full(instance.customers + 1, MUTED)
+    colours = np.full(len(instance.ids), MUTED)
     for route in view.routes:
         colours[route.stops] = palette[route.number]
     area = (2 * POINTS_PER_UNIT * marker_radius(instance.customers)) ** 2
     edge = min(1.4, area**0.5 / 5)
-    pickups = np.flatnonzero(instance.is_pickup)
-    deliveries = np.flatnonzero(~instance.is_pickup)[1:]
+    kinds = np.array([kind_of(instance, node) for node in range(len(instance.ids))])
+    kinds[list(view.skipped)] = ""
+    deliveries, pickups, both = (np.flatnonzero(kinds == k) for k in ("delivery", "pickup", "both"))
 
     def mark(nodes: Any, size: float, marker: str, fill: Any, rim: Any, width: float) -> None:
         x, y = layout.points[nodes].T
@@ -130,7 +161,9 @@ def _draw_stops(axes: Axes, instance: Instance, layout: Layout, view: PlanView) 
 
     mark(deliveries, area, "o", colours[deliveries], "white", edge / 2)
     mark(pickups, area, "^", "white", colours[pickups], edge)
-    mark([0], 130, "s", INK, "white", 1.2)
+    mark(both, area, "D", colours[both], "white", edge / 2)
+    mark(list(view.skipped), 1.3 * area + 8, "X", MUTED, "white", edge / 2)
+    mark(list(instance.depots), 130, "s", INK, "white", 1.2)
     mark(sorted(view.faulty_stops), 3 * area + 60, "o", "none", FAULT, 1.8)
     for name in layout.names(instance):
         x, y = layout.points[name.node] + (name.dx, name.dy)
@@ -162,23 +195,19 @@ def _name_routes(axes: Axes, layout: Layout, view: PlanView) -> None:
         legend.get_texts()[0].set_text("route 1")
 
 
-def _add_legend(figure: Figure, caption: str, faults: bool) -> None:
-    def symbol(label: str, marker: str, fill: str) -> Line2D:
-        return Line2D([], [], ls="", marker=marker, color=INK, mfc=fill, label=label)
-
-    keys = [symbol("depot", "s", INK), symbol("delivery", "o", INK), symbol("pickup", "^", "white")]
+def _keys(words: Wording, views: list[PlanView]) -> list[Line2D]:
+    kinds = stop_kinds(words.instance) + ["left out"] * any(view.skipped for view in views)
+    keys = [
+        Line2D([], [], ls="", marker=marker, color=INK, mfc=fill, label=kind)
+        for kind, (marker, fill) in SYMBOLS.items()
+        if kind in kinds
+    ]
     keys += [Line2D([], [], color=INK, ls=DASHES[k], label=name) for k, name in LEG_NAMES.items()]
-    if faults:
+    width = _line_width(words.instance)
+    keys += [
+        Line2D([], [], color=INK, lw=width * weight, label=printable(name, 16))
+        for name, weight in line_weights(words).items()
+    ]
+    if any(view.violations for view in views):
         keys.append(Line2D([], [], color=FAULT, alpha=0.4, lw=7, label="violation"))
-    legend = figure.legend(
-        handles=keys,
-        loc="outside lower center",
-        ncols=len(keys),
-        frameon=False,
-        fontsize=9,
-        columnspacing=1.2,
-        handletextpad=0.5,
-        title=caption,
-        title_fontsize=9,
-    )
-    legend.get_title().set(color=MUTED, multialignment="center")
+    return keys

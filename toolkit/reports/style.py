@@ -3,8 +3,11 @@
 import math
 import unicodedata
 
+import numpy as np
+
 from vrpb.core.instance import Instance
-from vrpb.text import counted
+from vrpb.core.problem.times import Clock
+from vrpb.reports.wording import Wording
 
 # No red among them: that is for violations.
 ROUTE_COLOURS = (
@@ -23,6 +26,15 @@ ROUTE_COLOURS = (
 INK, MUTED, RULE, FAULT = "#1c2430", "#626d7c", "#dde2e9", "#d61f2c"
 KIND_COLOURS = {"delivery": "#2563c9", "pickup": "#e08a00"}
 LEG_NAMES = {"delivery": "delivery leg", "pickup": "pickup leg", "empty": "empty return"}
+SPELL_NAMES = {
+    "window": "window or shift",
+    "drive": "driving",
+    "wait": "waiting",
+    "service": "service",
+    "late": "late",
+}
+WEIGHTS, MOST_WEIGHTS = (0.8, 1.8), 4  # the eye tells no more widths of line apart
+CLOCK_STEPS = (1, 5, 15, 30, 60, 120, 180, 360, 720, 1440)  # minutes
 CROWDED = 120  # above this many customers, the long legs to and from the depot are faded
 
 
@@ -54,9 +66,8 @@ def quantity(value: float) -> str:
     return f"{value:,.13g}"
 
 
-def length(instance: Instance, value: float) -> str:
-    unit = " km" if instance.distance == "haversine" and math.isfinite(value) else ""
-    return number(value) + unit
+def wording(instance: Instance) -> Wording:
+    return Wording(instance, number, quantity)
 
 
 def percent(share: float | None) -> str:
@@ -67,18 +78,37 @@ def percent(share: float | None) -> str:
 
 def rules(instance: Instance) -> str:
     """The instance in one line."""
-    pickups = int(instance.is_pickup.sum())
-    fleet = "any number of vehicles"
-    if instance.vehicles is not None and instance.fleet != "free":
-        limit = "exactly" if instance.fleet == "exact" else "at most"
-        fleet = f"{limit} {counted(instance.vehicles, 'vehicle')}"
-    parts = [
-        counted(instance.customers - pickups, "delivery", "deliveries"),
-        counted(pickups, "pickup"),
-        f"{fleet} of capacity {quantity(instance.capacity)}",
-    ]
-    if instance.vehicle_cost:
-        parts.append(f"{number(instance.vehicle_cost)} for each vehicle")
+    words = wording(instance)
+    parts = [*words.headline(), *words.rules()]
+    fixed_costs = {kind.fixed_cost for kind in instance.vehicle_types}
+    if len(fixed_costs) == 1 and any(fixed_costs):
+        parts.append(f"{number(*fixed_costs)} for each vehicle")
     if instance.allow_pickup_only:
         parts.append("pickup-only routes allowed")
-    return " · ".join(parts)
+    return printable(" · ".join(parts))
+
+
+def stop_kinds(instance: Instance) -> list[str]:
+    """Those that a legend explains."""
+    has_both = instance.pickups[~instance.is_pickup].any()
+    return ["depot", "delivery", "pickup", *(["both"] if has_both else [])]
+
+
+def line_weights(words: Wording) -> dict[str, float]:
+    """By the name of a vehicle type, how much heavier its lines are: the larger, the more."""
+    kinds = zip(words.type_names, words.instance.vehicle_types, strict=True)
+    sizes = {name: kind.capacity for name, kind in kinds}
+    if not 1 < len(sizes) <= MOST_WEIGHTS:
+        return {}
+    weights = np.linspace(*WEIGHTS, len(sizes)).tolist()
+    return dict(zip(sorted(sizes, key=sizes.__getitem__), weights, strict=True))
+
+
+def time_ticks(clock: Clock, first: float, last: float, most: int) -> list[float]:
+    """Round times between the two, at most so many."""
+    least = (last - first) / most
+    steps = CLOCK_STEPS if clock.is_time_of_day else ()
+    scale = CLOCK_STEPS[-1] if steps else 1
+    power = scale * 10.0 ** math.floor(math.log10(least / scale))
+    step = next(step for step in (*steps, power, 2 * power, 5 * power, 10 * power) if step >= least)
+    return [step * at for at in range(math.ceil(first / step), math.floor(last / step) + 1)]

@@ -12,7 +12,7 @@ from vrpb.core.instance import Instance
 from vrpb.core.plan import Plan
 from vrpb.core.result import Result, describe
 from vrpb.instances.plans.formats import PLAN_SUFFIXES, read_plan, write_plan
-from vrpb.instances.plans.itinerary import route_stops
+from vrpb.instances.plans.itinerary import trips
 from vrpb.instances.reading import read
 
 INSTANCE = Instance.from_coordinates(
@@ -62,10 +62,12 @@ def test_other_readers_understand_sol_and_json(saved):
 
 
 def test_loads_and_distances_along_a_route():
-    assert route_stops(INSTANCE, Plan([[], [1, 2, 99, 3]])) == [
-        (2, 1, 1, "delivery", 0.1, 0.2, 5),
-        (2, 2, 2, "delivery", 0.2, 0, 9),
-        (2, 3, 3, "pickup", 0.3, 0.3, 13),
+    empty, trip = trips(INSTANCE, Plan([[], [1, 2, 99, 3]]))
+    assert (empty.stops, empty.cost, trip.number, trip.length) == ((), 0, 2, 18)
+    assert [(stop.node, *stop.load, stop.distance) for stop in trip.stops] == [
+        (1, 0.2, 5),
+        (2, 0, 9),
+        (3, 0.3, 13),
     ]
 
 
