@@ -25,14 +25,14 @@ class Case(NamedTuple):
 
 
 def cases(sources: Sequence[str]) -> Iterator[Case]:
-    """Each source is a suite, or SUITE/NAME for one instance; the suite's fleet rule holds."""
+    """Each source is a suite, or SUITE/NAME for one instance; the suite's rules hold."""
     for source in sources:
         suite, _, name = source.partition("/")
         paths: list[Path] = [path for path in downloads.files(suite) if name in ("", path.stem)]
         if not paths:
             raise SystemExit(f"{source} is not here: run `vrpb download {suite}`, or set VRPB_DATA")
         for path in paths:
-            instance = vrpb.read(path, fleet=downloads.fleet_rule(suite))
+            instance = vrpb.read(path, **downloads.rules(suite))
             reference = find_reference(instance, path)
             if reference is None:
                 raise SystemExit(f"{path} is not the benchmark of that name")

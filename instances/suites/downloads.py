@@ -6,16 +6,18 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from vrpb.core.errors import InputError
+from vrpb.core.problem.rules import Rules
 from vrpb.instances.files.text import listed, printable, quoted
 from vrpb.instances.suites import catalogue
 
 SUITES = tuple(catalogue.SUITE_FACTS)
+ENDINGS = tuple(dict.fromkeys(suite.ending for suite in catalogue.SUITE_FACTS.values()))
 TIMEOUT_SECONDS = 20
 
 
-def fleet_rule(suite: str) -> str:
-    """The fleet rule under which the suite's published costs hold."""
-    return _facts(suite).fleet
+def rules(suite: str) -> Rules:
+    """The options under which the suite's published costs hold."""
+    return _facts(suite).rules.copy()
 
 
 def folder(suite: str) -> Path:
@@ -36,7 +38,7 @@ def files(suite: str) -> list[Path]:
 def download(suite: str, *, mirror: str | None = None) -> list[Path]:
     """Fetch the files that are absent or damaged, and verify every checksum.
 
-    A mirror, given here or in VRPB_MIRROR, serves `MIRROR/SUITE/NAME.vrpb`.
+    A mirror, given here or in VRPB_MIRROR, serves `MIRROR/SUITE/FILE`.
     """
     home, url, entries = folder(suite), _folder_url(suite, mirror), _entries(suite)
     advice = f"put the files from {url}/ into {home} by hand, or set VRPB_MIRROR to a mirror"

@@ -16,7 +16,7 @@ from vrpb.instances.suites.references import find_reference
 
 Source = str | os.PathLike[str]
 
-INSTANCE_SUFFIXES = (".vrpb", ".vrp", ".txt", ".csv", ".tsv", ".xlsx")
+INSTANCE_SUFFIXES = (*downloads.ENDINGS, ".csv", ".tsv", ".xlsx")
 
 logger = logging.getLogger(__name__)
 
@@ -46,7 +46,7 @@ def _files(source: Source) -> Iterator[tuple[Path, dict[str, Any]]]:
         files = downloads.files(source)
         if not files:
             raise InputError(f"the suite {source} is not here yet: run `vrpb download {source}`")
-        yield from ((file, {"fleet": downloads.fleet_rule(source)}) for file in files)
+        yield from ((file, {**downloads.rules(source)}) for file in files)
         return
     path = Path(source)
     if path.is_dir():
@@ -88,7 +88,18 @@ def _named_apart(subjects: list[Subject]) -> list[Subject]:
 
     def name(subject: Subject) -> str:
         if paths[subject.path] > 1 and subject.instance is not None:
-            return f"{subject.name} ({subject.instance.fleet})"
+            return f"{subject.name} ({_telling_rule(subject, subjects)})"
         return subject.name if stems[subject.name] == 1 else str(subject.path)
 
     return [replace(subject, name=name(subject)) for subject in subjects]
+
+
+def _telling_rule(subject: Subject, subjects: list[Subject]) -> str:
+    """The rule in which a suite's reading of the file differs from the plain one."""
+    rules = [
+        (own.fleet, own.distance, "pickup-only" if own.allow_pickup_only else "no pickup-only")
+        for other in (subject, *subjects)
+        if other.path == subject.path and (own := other.instance) is not None
+    ]
+    differing = (values[0] for values in zip(*rules, strict=True) if len(set(values)) > 1)
+    return next(differing, rules[0][0])

@@ -43,7 +43,7 @@ def bench(
 ) -> Exit:
     """Run methods over instances and seeds, and summarise them.
 
-    The suites are gjb, tv, ftv and x; `vrpb download` gets them.
+    `vrpb download --help` lists the suites, and that command gets them.
     """
     from vrpb.batch.store import SUMMARY_FILES
     from vrpb.cli import printouts
@@ -65,8 +65,10 @@ def bench(
 @click.option("--mirror", metavar="URL", help="Fetch from here in place of the pinned sources.")
 @click.pass_obj
 def download(terminal: Terminal, suite: str, mirror: str | None) -> Exit:
-    """Get a benchmark suite: gjb, tv, ftv or x.
+    """Get a benchmark suite.
 
+    The suites are gjb, tv, ftv and x for the classic problem; gelinas and solomon with windows;
+    mixed, dethloff and wang-chen in mixed order; hfvrp with types; and mdvrptw with depots.
     The files go to the folder that VRPB_DATA names, or else to the user's cache.
     """
     files = vrpb.download(suite, mirror=mirror)

@@ -12,7 +12,7 @@ import pytest
 from support import CASES, data
 from vrpb.instances.reading import read
 from vrpb.instances.suites import catalogue, downloads
-from vrpb.instances.suites.references import content_key, find_reference
+from vrpb.instances.suites.references import LARGEST_BENCHMARK, content_key, find_reference
 
 FILES = {name: (CASES / f"{name}.vrpb").read_bytes() for name in ("plain", "one-way-streets")}
 
@@ -82,7 +82,7 @@ def test_offline_it_says_where_to_put_the_files(small_catalogue, refusal):
 
 
 def test_bad_arguments_are_refused(mirror, monkeypatch, put, refusal):
-    assert "gjb, tv, ftv, x" in refusal(downloads.download, "solomon", mirror=mirror.url)
+    assert "gjb, tv, ftv, x" in refusal(downloads.download, "nowhere", mirror=mirror.url)
     assert "http://" in refusal(downloads.download, "tv", mirror="a folder")
     monkeypatch.setenv("VRPB_DATA", str(put("a file")))
     assert "cannot write" in refusal(downloads.download, "tv", mirror=mirror.url)
@@ -124,27 +124,62 @@ def test_no_reference_under_other_rules(small_catalogue, name, rule):
 
 def test_the_catalogue_is_whole():
     sizes = Counter(entry.suite for entry in catalogue.entries())
-    assert sizes == {"gjb": 62, "tv": 33, "ftv": 24, "x": 300}
-    assert len({entry.sha256 for entry in catalogue.entries()}) == 419
+    assert list(sizes) == list(downloads.SUITES)
+    assert list(sizes.values()) == [62, 33, 24, 300, 15, 56, 41, 39, 56, 100, 28]
+    assert len({entry.sha256 for entry in catalogue.entries()}) == 754
 
 
 def test_the_catalogue_agrees_with_the_public_list():
     with data("reference.csv").open() as file:
         rows = list(csv.DictReader(file))
-    for row, entry in zip(rows, catalogue.entries(), strict=True):
+    for row, entry in zip(rows, catalogue.entries()[:419], strict=True):
         assert entry[:4] == (row["suite"], row["name"], float(row["cost"]), row["sha256"])
         facts = catalogue.SUITE_FACTS[entry.suite]
-        assert (facts.fleet, facts.status) == (row["fleet"], row["status"])
+        assert (facts.rules, facts.status) == ({"fleet": row["fleet"]}, row["status"])
+
+
+def test_the_catalogue_agrees_with_the_list_of_the_family():
+    with data("family.csv").open() as file:
+        rows = list(csv.DictReader(file))
+    for row, entry in zip(rows, catalogue.entries()[419:], strict=True):
+        assert entry[:4] == (row["suite"], row["name"], float(row["cost"]), row["sha256"])
+        facts = catalogue.SUITE_FACTS[entry.suite]
+        assert f"{facts.url}/{entry.file}".endswith("/{repo}/{commit}/{path}".format(**row))
+        assert facts.status == row["status"].replace(" ", "-")
+        flags = [f"--{key.replace('_', '-')} {value}" for key, value in facts.rules.items()]
+        assert " ".join(flags).removesuffix(" True") == row["options"]
+        assert int(row["customers"]) <= LARGEST_BENCHMARK
 
 
 @pytest.mark.parametrize("suite", downloads.SUITES)
-def test_every_public_file_finds_its_own_reference(suite):
-    paths = sorted(data(suite).glob("*.vrpb"))
+def test_every_public_file_finds_its_own_reference_and_draws_no_warning(suite, caplog):
+    paths = sorted(data(suite).iterdir())
     assert sorted(downloads.files(suite)) == sorted(
         downloads.folder(suite) / path.name for path in paths
     )
     for path in paths:
-        assert find_reference(read(path, fleet=downloads.fleet_rule(suite)), path).name == path.stem
+        assert find_reference(read(path, **downloads.rules(suite))).name == path.stem
+    assert not [record for record in caplog.records if record.levelname == "WARNING"]
+
+
+@pytest.mark.parametrize(
+    ("file", "rule"),
+    [
+        ("gelinas/BHR101A.vrpbtw", {"allow_pickup_only": False}),
+        ("gelinas/BHR101A.vrpbtw", {"order": "mixed"}),
+        ("gelinas/BHR101A.vrpbtw", {"service": 9}),
+        ("solomon/C101.txt", {"distance": "exact"}),
+        ("solomon/C101.txt", {"speed": 2}),
+        ("solomon/C101.txt", {"max_duration": 900}),
+        ("mixed/CMT01H.vrpmpd", {"order": "deliveries-first"}),
+        ("dethloff/CON3-1.vrpspd", {"max_distance": 1e6}),
+        ("hfvrp/X115-HVRP.vrp", {"fleet": "free"}),
+        ("hfvrp/X115-HVRP.vrp", {"fleet": "exact"}),
+    ],
+)
+def test_no_reference_for_the_family_under_other_rules(file, rule):
+    instance = read(data(file), **downloads.rules(file.partition("/")[0]) | rule)
+    assert find_reference(instance, data(file)) is None
 
 
 @pytest.mark.parametrize("name", ["A1.csv", "A1.txt"])
