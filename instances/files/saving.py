@@ -19,9 +19,11 @@ def ensure_writable(path: PathLike, inputs: Iterable[PathLike | None] = ()) -> N
             if source is not None and _same_file(Path(path), Path(source)):
                 raise _refusal(path, "it is an input", "choose another name for the output")
         if not _is_stream(Path(path)):
-            probe = _sibling(_target(path))
+            target = _target(path)
+            probe = _sibling(target)
             probe.touch(exist_ok=False)
             probe.unlink()
+            _require_free(path, target)
     except OSError as error:
         raise _refusal(path, error.strerror or str(error)) from None
 
@@ -62,6 +64,18 @@ def _target(path: PathLike) -> Path:
     if target.exists() and not os.access(target, os.W_OK):
         raise _refusal(path, "it is read-only")
     return target
+
+
+def _require_free(path: PathLike, target: Path) -> None:
+    """Windows calls a file that Excel holds writable, and then lets nobody open or replace it."""
+    try:
+        target.open("r+b").close()
+    except FileNotFoundError:
+        pass
+    except PermissionError:
+        if os.access(target, os.R_OK):
+            remedy = "close it there, or choose another path"
+            raise _refusal(path, "another program, such as Excel, has it open", remedy) from None
 
 
 def _sibling(target: Path) -> Path:

@@ -1,8 +1,10 @@
 """Saves and prints what a command found, so that neither failing loses the other."""
 
+import os
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -46,8 +48,20 @@ def saved(
                 written.append(path)
             except (InputError, OSError) as error:
                 failures.append(str(error))
+                written += _written_beside(path, instance, content)
         yield
     for path in written:
         terminal.note(f"Wrote {path}")
     if failures:
         raise InputError("; ".join(failures))
+
+
+def _written_beside(path: Path, instance: "Instance", content: "Result | Comparison") -> list[Path]:
+    """Where a file cannot be replaced, as when Excel has opened it meanwhile, take a new name."""
+    with suppress(InputError, OSError):
+        if path.is_file():
+            names = (path.with_stem(f"{path.stem}-{number}") for number in count(2))
+            spare = next(name for name in names if not os.path.lexists(name))
+            vrpb.write(spare, instance, content)
+            return [spare]
+    return []

@@ -1,5 +1,6 @@
 """Standard output for results, standard error for everything else."""
 
+import errno
 import json
 import logging
 import os
@@ -84,9 +85,10 @@ class Terminal:
         try:
             self._out.write(text)
             self._out.flush()
-        except BrokenPipeError:
-            pass  # the reader, such as `head`, has seen all it wants
         except OSError as error:
+            # A reader, such as `head`, has seen all it wants. Windows says so with EINVAL.
+            if error.errno in (errno.EPIPE, errno.EINVAL):
+                return
             raise InputError(f"standard output cannot be written: {error.strerror}") from None
 
     def _copy(self, stream: TextIO | None) -> TextIO:

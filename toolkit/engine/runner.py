@@ -3,13 +3,11 @@
 import math
 import threading
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 from pkgutil import resolve_name
 from typing import Any
 
-from vrpb.core.errors import VrpbError
 from vrpb.core.instance import Instance
 from vrpb.core.problem.features import TIMED, Feature
 from vrpb.core.result import Result, outcome_of
@@ -20,7 +18,6 @@ from vrpb.engine.methods import METHODS
 from vrpb.engine.remedies import add_remedy
 from vrpb.engine.settings import Settings
 from vrpb.engine.supervision import ProgressCallback, Supervisor
-from vrpb.instances.generator.random_instances import generate
 from vrpb.validation.assignment import with_types
 from vrpb.validation.diagnosis import diagnose
 from vrpb.validation.route_check import route_violations
@@ -31,9 +28,6 @@ FREE_OVERHEAD = 0.3
 FREE_SHARE = 0.02
 CHECK_SECONDS_PER_CUSTOMER = 7e-5
 LEAST_SHARE = 0.2  # of the limit, which the solver gets whatever the overhead
-WARM_UP_CUSTOMERS = 8
-WARM_UP_ITERATIONS = 10
-WARM_UP_SECONDS = 30.0  # only a cap: the iterations, or a proof, end it
 
 Step = Callable[[], None]
 Loader = Callable[[Instance, Run, Settings], list[Step]]
@@ -186,14 +180,3 @@ def _why_no_plan(settings: Settings, interrupted: bool) -> str:
         f"No plan was found in time, and infeasibility is not proven. {remedy}, "
         "or loosen the rules (--vehicles, --fleet free, --allow-pickup-only)."
     )
-
-
-@cache
-def warm_up(method: str) -> None:
-    """Load the method's code, so that a process's first run has as much time as the others."""
-    iterations = WARM_UP_ITERATIONS if "iterations" in METHODS[method].options else None
-    with suppress(VrpbError):  # the run itself will meet and report whatever is wrong
-        solve_with(
-            generate(WARM_UP_CUSTOMERS),
-            Settings(method, WARM_UP_SECONDS, iterations, workers=1),
-        )
