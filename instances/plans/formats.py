@@ -15,7 +15,7 @@ from vrpb.instances.files.saving import write_atomically
 from vrpb.instances.files.sheets import csv_bytes
 from vrpb.instances.files.text import printable
 from vrpb.instances.files.workbook import workbook_bytes
-from vrpb.instances.plans import geojson, route_sheets, sheet_rows, solutions
+from vrpb.instances.plans import geojson, route_sheets, sheet_rows, sol_files, solutions
 from vrpb.instances.plans.tours import parse_tour
 from vrpb.instances.tsplib import keywords
 
@@ -34,7 +34,7 @@ def read_plan(
             if solutions.is_json(file.text):
                 return solutions.parse_json(file, instance)
             if solutions.is_sol(file.text):
-                return solutions.parse_sol(file.text, decimal)
+                return sol_files.parse_sol(file, instance, decimal)
             if keywords.recognises(file.text):
                 return parse_tour(file, instance)
         return route_sheets.parse_route_sheet(file, instance, decimal)
@@ -51,7 +51,7 @@ def write_plan(path: PathLike, instance: Instance, result: Result) -> None:
     elif plan is None:
         raise InputError(f"cannot write {name}: there is no plan, which only .json can record")
     elif suffix == ".sol":
-        data = solutions.sol_text(plan, instance.cost(plan)).encode()
+        data = sol_files.sol_text(instance, plan).encode()
     elif suffix == ".geojson":
         geojson.require_geographic(instance, name)
         data = geojson.geojson_bytes(instance, plan)

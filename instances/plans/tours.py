@@ -6,14 +6,18 @@ import math
 import re
 
 from vrpb.core.errors import InputError
+from vrpb.core.feasibility import route_fits
 from vrpb.core.instance import Instance
 from vrpb.core.plan import Plan
+from vrpb.core.problem.features import Feature
+from vrpb.core.problem.rules import MIXED
 from vrpb.instances.files.numerals import parse_whole
 from vrpb.instances.files.opening import Source
 from vrpb.instances.plans.solutions import require_visits
+from vrpb.instances.plans.stated_costs import TENTHS, THOUSANDTHS
 from vrpb.instances.tsplib.keywords import Document, Part, parse_document
 
-EXACT_SCALE = 1000  # under EXACT_2D, LKH rounds each arc to whole thousandths
+SCALES = {"exact": THOUSANDTHS, "dimacs": TENTHS}  # LKH-3 rounds each arc to one of these
 
 # "Length = 371", or "Cost = 0_229885643" with the penalty for broken constraints first.
 _STATED = re.compile(r"(?:Length|Cost)\s*=\s*(?:\d+_)?(\d{1,18})")
@@ -34,6 +38,8 @@ def parse_tour(source: Source, instance: Instance) -> Plan:
     document = parse_document(source.text)
     if "TOUR_SECTION" not in document.sections:
         raise InputError("there is no TOUR_SECTION: give the instance first, and then the plan")
+    if instance.depot_count > 1:
+        raise InputError("a tour has one depot, and the instance several: give a .sol file")
     customers = {number: node for node, number in enumerate(node_numbers(instance))}
     tour = [customers.get(number, 0) for number in _numbers(document)]
     if 0 not in tour:
@@ -44,9 +50,11 @@ def parse_tour(source: Source, instance: Instance) -> Plan:
     backwards = Plan(route[::-1] for route in plan.routes[::-1])
     # A cycle has no direction where costs are symmetric; a single route is never turned.
     if _misordered(instance, plan) and not _misordered(instance, backwards):
-        same_cost = math.isclose(instance.cost(plan), instance.cost(backwards), rel_tol=1e-12)
+        same_cost = math.isclose(
+            _length(instance, plan), _length(instance, backwards), rel_tol=1e-12
+        )
         if same_cost:
-            log.info("%s: the tour is read backwards, so that deliveries come first", source.name)
+            log.info("%s: the tour is read backwards, so that it keeps the rules", source.name)
             plan = backwards
     return _with_stated_cost(plan, document, instance)
 
@@ -75,16 +83,24 @@ def _require_node(number: int, line: int, dimension: Part | None) -> None:
         raise InputError(f"line {line}: node {number} is not from 1 to DIMENSION: correct it")
 
 
+def _length(instance: Instance, plan: Plan) -> float:
+    return math.fsum(instance.distances(*plan.arcs()))
+
+
 def _misordered(instance: Instance, plan: Plan) -> bool:
+    if instance.order == MIXED or not instance.is_pickup.any():
+        types = range(1, len(instance.vehicle_types) + 1)
+        return not all(any(route_fits(instance, k, route) for k in types) for route in plan.routes)
     kinds = (instance.is_pickup[list(route)].tolist() for route in plan.routes)
     return any(route != sorted(route) for route in kinds)
 
 
 def _with_stated_cost(plan: Plan, document: Document, instance: Instance) -> Plan:
     stated = next(filter(None, (_STATED.fullmatch(part.text) for part in document.comments)), None)
-    if stated is None:
+    if stated is None or Feature.TYPES in instance.features:  # LKH-3 knows one kind of vehicle
         return plan
-    scale = EXACT_SCALE if instance.distance == "exact" else 1
+    scale = SCALES.get(instance.distance, 1)
     cost = int(stated[1]) / scale + instance.vehicle_cost * len(plan.routes)
-    rounded_arcs = 0 if instance.has_integer_costs else len(plan.arcs()[0])
+    cost += math.fsum(instance.skip_costs[instance.skipped(plan)])
+    rounded_arcs = 0 if instance.has_integer_costs or scale == TENTHS else len(plan.arcs()[0])
     return Plan(plan.routes, cost, rounded_arcs * 0.5 / scale)

@@ -7,6 +7,7 @@ from collections import Counter
 from typing import Any
 
 from vrpb.core.errors import InputError
+from vrpb.core.instance import Instance
 from vrpb.core.problem.vehicles import VehicleType
 from vrpb.instances.files.numerals import parse_plain, parse_whole
 from vrpb.instances.parsed_instance import ParsedInstance
@@ -60,6 +61,17 @@ def read_fleet(parsed: ParsedInstance, document: Document, nodes: Numbering, nam
     if vehicles:
         numbers = {values: number for number, values in enumerate(counts, start=1)}
         parsed.details["roster"] = [numbers[values] for values in roster]
+
+
+def listed_vehicles(instance: Instance) -> list[int]:
+    """The type of each vehicle, from 1, in a file's order. Empty if there are too many to list.
+
+    A type with no count has a vehicle for each customer.
+    """
+    counts = [instance.customers if k.count is None else k.count for k in instance.vehicle_types]
+    if instance.roster or sum(counts) > MAX_LISTED_VEHICLES:
+        return list(instance.roster)
+    return [number for number, count in enumerate(counts, start=1) for _ in range(count)]
 
 
 def _as_rules(parsed: ParsedInstance, kind: dict[str, Any]) -> None:
