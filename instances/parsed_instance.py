@@ -1,17 +1,14 @@
 """What a file says, before the user's options complete it into an instance."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
+
+import numpy as np
 
 from vrpb.core.arrays import Floats
 from vrpb.core.instance import Instance
 from vrpb.core.problem.construction import Details
-
-SPLIT_ADVICE = (
-    "split it into two stops at the same place, each with its own id, one with the delivery and "
-    "one with the pickup"
-)
 
 
 @dataclass(kw_only=True)
@@ -32,7 +29,22 @@ class ParsedInstance:
     geographic: bool = False
     matrix: Floats | None = None
     distance: str = "exact"  # counts only where there is no matrix
+    in_kilometres: tuple[str, ...] = ()  # the fields of the vehicle types whose headers say so
     details: Details = field(default_factory=Details)  # the file's rules, and all other data
+
+    def count_distances_in(self, kilometres: float) -> None:
+        """Restate the vehicle types for a matrix whose unit is so many kilometres."""
+        if own := self.in_kilometres:
+            self.details["vehicle_types"] = [
+                replace(
+                    kind,
+                    distance_cost=kind.distance_cost
+                    * (kilometres if "distance_cost" in own else 1),
+                    max_distance=kind.max_distance / (kilometres if "max_distance" in own else 1),
+                )
+                for kind in self.details.get("vehicle_types") or ()
+            ]
+        self.in_kilometres = ()
 
     def instance(self, rules: Mapping[str, Any]) -> Instance:
         """The instance under the user's rules, which override the file's."""
@@ -47,6 +59,9 @@ class ParsedInstance:
             "geographic",
         )
         stated = {**{key: getattr(self, key) for key in own}, **self.details, **rules}
+        limits = np.ravel(self.details.get("capacity") or ()).tolist()
+        if len(limits) > 1 and np.size(rules.get("capacity", ())) == 1:
+            stated["capacity"] = [*np.ravel(rules["capacity"]), *limits[1:]]  # the first unit's
         if self.matrix is not None:
             return Instance.from_matrix(self.matrix, **stated)
         return Instance.from_coordinates(**{"distance": self.distance, **stated})

@@ -1,7 +1,9 @@
 """Reading an instance from any supported file, told apart by content."""
 
 import os
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Unpack, cast, get_args
 
@@ -9,14 +11,17 @@ from vrpb.core.errors import InputError
 from vrpb.core.instance import Instance
 from vrpb.core.problem.rules import Rules, given
 from vrpb.instances.files.doubts import doubts_collected
+from vrpb.instances.files.foreign import NO_INSTANCE, refuse_foreign
 from vrpb.instances.files.numerals import require_convention
 from vrpb.instances.files.opening import STANDARD_INPUT, Source, opened
+from vrpb.instances.files.records import is_records
 from vrpb.instances.files.text import printable
 from vrpb.instances.matrices.roads import add_roads
 from vrpb.instances.options import File, Frame, ReadingOptions
 from vrpb.instances.parsed_instance import ParsedInstance
 from vrpb.instances.plans import solutions
 from vrpb.instances.sense.judgement import judge
+from vrpb.instances.tables import fleet
 from vrpb.instances.tables.stops import parse_table
 from vrpb.instances.tsplib import keywords, plain_text, solomon
 from vrpb.instances.tsplib.dialects import parse_tsplib
@@ -36,6 +41,7 @@ def read(source: File, **options: Unpack[ReadingOptions]) -> Instance:
     with doubts_collected() as doubts, opened(source, stated.get("encoding")) as file:
         parsed = _parse(file, stated)
         add_roads(parsed, stated, source, file.name)
+        fleet.judge_kilometres(parsed)
         is_named = not isinstance(source, Frame) and os.fspath(source) != STANDARD_INPUT
         parsed.name = printable(parsed.name or (Path(file.name).stem if is_named else "instance"))
         instance = parsed.instance({k: v for k, v in stated.items() if k in Rules.__annotations__})
@@ -54,27 +60,32 @@ def _require_sound(options: ReadingOptions) -> None:
 
 
 def _parse(file: Source, options: ReadingOptions) -> ParsedInstance:
-    if file.is_workbook:
+    refuse_foreign(file)
+    if file.is_workbook or (parser := _parser(file, options)) is None:
         return parse_table(file, options)
+    _refuse_table_options(options)
+    parsed = parser()
+    if (types := options.get("vehicle_types")) is not None:
+        fleet.replace_fleet(parsed, types, options)
+    return parsed
+
+
+def _parser(file: Source, options: ReadingOptions) -> Callable[[], ParsedInstance] | None:
+    """What reads the text, unless it is a table."""
     distances_given = "matrix" in options or "distance" in options
     if vroom.recognises(file.text):
-        _refuse_table_options(options)
-        return vroom.parse_problem(file, distances_given=distances_given)
+        return partial(vroom.parse_problem, file, distances_given=distances_given)
+    if is_records(file):
+        return None
     if keywords.recognises(file.text):
-        _refuse_table_options(options)
-        return parse_tsplib(file, distances_given=distances_given)
+        return partial(parse_tsplib, file, distances_given=distances_given)
     if solomon.recognises(file.text):
-        _refuse_table_options(options)
-        return solomon.parse_solomon(file)
+        return partial(solomon.parse_solomon, file)
     if plain_text.recognises(file.text):
-        _refuse_table_options(options)
-        return plain_text.parse_plain_text(file.text)
-    if solutions.is_sol(file.text) or solutions.is_json(file.text):
-        raise InputError(
-            "this looks like a plan or a matrix: the instance comes first, "
-            "as a table of stops or a VRPLIB file"
-        )
-    return parse_table(file, options)
+        return partial(plain_text.parse_plain_text, file.text)
+    if solutions.is_sol(file.text):
+        raise InputError(NO_INSTANCE)
+    return None
 
 
 def _refuse_table_options(options: ReadingOptions) -> None:

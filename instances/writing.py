@@ -8,12 +8,11 @@ from vrpb.core.errors import InputError
 from vrpb.core.instance import Instance
 from vrpb.instances.files.opening import PathLike
 from vrpb.instances.files.saving import write_atomically
-from vrpb.instances.files.sheets import csv_bytes
 from vrpb.instances.files.text import printable
-from vrpb.instances.tables.writing import table_losses, table_rows
+from vrpb.instances.tables.writing import as_csv, as_workbook
 from vrpb.instances.tsplib.writing import joined, lkh_lines, lkh_losses, pyvrp_lines, pyvrp_losses
 
-DIALECT_OF_SUFFIX = {".vrp": "pyvrp", ".vrpb": "lkh", ".csv": "csv"}
+DIALECT_OF_SUFFIX = {".vrp": "pyvrp", ".vrpb": "lkh", ".csv": "csv", ".xlsx": "xlsx"}
 DIALECTS = tuple(DIALECT_OF_SUFFIX.values())
 
 log = logging.getLogger(__name__)
@@ -25,16 +24,18 @@ def write_instance(path: PathLike, instance: Instance, *, dialect: str | None = 
     dialect = dialect or DIALECT_OF_SUFFIX.get(Path(path).suffix.lower())
     if dialect not in DIALECTS:
         raise InputError(
-            f"cannot write {name}: end it in .vrp (PyVRP), .vrpb (LKH-3) or .csv, "
+            f"cannot write {name}: end it in .vrp (PyVRP), .vrpb (LKH-3), .csv or .xlsx, "
             f"or give a dialect: {', '.join(DIALECTS)}"
         )
-    instance.require_only(frozenset(), f"the {dialect} dialect", "leave that out")
-    if dialect == "csv":
-        data, losses = csv_bytes(table_rows(instance)), table_losses(instance)
+    if dialect in ("csv", "xlsx"):
+        files, losses = (as_csv if dialect == "csv" else as_workbook)(Path(path), instance)
     elif dialect == "lkh":
-        data, losses = joined(lkh_lines(instance)), lkh_losses(instance)
+        instance.require_only(frozenset(), f"the {dialect} dialect", "leave that out")
+        files, losses = {Path(path): joined(lkh_lines(instance))}, list(lkh_losses(instance))
     else:
-        data, losses = joined(pyvrp_lines(instance)), pyvrp_losses(instance)
-    write_atomically(path, data)
+        instance.require_only(frozenset(), f"the {dialect} dialect", "leave that out")
+        files, losses = {Path(path): joined(pyvrp_lines(instance))}, list(pyvrp_losses(instance))
+    for target, data in files.items():
+        write_atomically(target, data)
     for loss in losses:
         log.warning("%s: %s", name, loss)

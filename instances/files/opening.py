@@ -139,12 +139,12 @@ def opened(path: PathLike | Frame, encoding: str | None = None) -> Iterator[Sour
             yield Source(name, frame_bytes(path), "utf-8")
         else:
             yield Source(name, _piped() if piped else _stored(Path(path)), encoding)
-    except _PlacedError:
+    except PlacedError:
         raise
     except InputError as error:
-        raise _PlacedError(f"{name}: {error}") from None
+        raise PlacedError(f"{name}: {error}") from None
     except MemoryError:
-        raise _PlacedError(f"{name}: not enough memory to read it: split the problem") from None
+        raise PlacedError(f"{name}: not enough memory to read it: split the problem") from None
 
 
 def lines(text: str, first: int = 1) -> Iterator[tuple[int, str]]:
@@ -163,7 +163,7 @@ def lines(text: str, first: int = 1) -> Iterator[tuple[int, str]]:
         start, number = end, number + 1
 
 
-class _PlacedError(InputError):
+class PlacedError(InputError):
     """An error that names its file already, and needs no name of an enclosing one."""
 
 

@@ -1,5 +1,6 @@
 """Reading and writing .xlsx workbooks."""
 
+import datetime
 import io
 import math
 import re
@@ -11,6 +12,7 @@ from typing import Any
 
 from vrpb.core.errors import InputError
 from vrpb.instances.files import limits
+from vrpb.instances.files.frames import text_of
 from vrpb.instances.files.numerals import Stored, written
 from vrpb.instances.files.opening import Source
 from vrpb.instances.files.sheets import Cell, Formatted, Row, Sheet, split_text
@@ -166,6 +168,8 @@ def _text(cell: Any) -> str:
     value = cell.value
     if value is None:
         return ""
+    if isinstance(value, datetime.timedelta):
+        return text_of(value)
     if isinstance(value, bool) or not isinstance(value, int | float):
         return str(value).strip()
     if isinstance(value, float):

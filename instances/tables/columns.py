@@ -1,216 +1,172 @@
-"""The columns of a table of stops: which one is which, and their cells as numbers."""
+"""Which column of a table of stops is which, by its header and by its values."""
 
 import logging
 import re
-from collections.abc import Iterable, Mapping
-from functools import cached_property
+from collections.abc import Mapping, Sequence
 
-from vrpb.core.errors import InputError
-from vrpb.core.problem.numbers import MAX_CUSTOMERS, MAX_NUMBER
+from vrpb.core.problem.numbers import MAX_CUSTOMERS
 from vrpb.instances.files import limits
-from vrpb.instances.files.numerals import is_ambiguous, parse_number, readings, shown_convention
-from vrpb.instances.files.sheets import DELIMITERS, Row, Sheet
-from vrpb.instances.files.text import cleaned, folded, quoted
-from vrpb.instances.tables.headers import Header, find_header, header_key, named
-from vrpb.instances.tables.kinds import kind_of_word
-from vrpb.instances.tables.vocabulary import CONSTRAINTS, DEPOT_COLUMN, STOP_COLUMNS, TICKS
+from vrpb.instances.files.doubts import doubt
+from vrpb.instances.files.foreign import KNOWN_FORMATS
+from vrpb.instances.files.numerals import readings
+from vrpb.instances.files.sheets import Sheet
+from vrpb.instances.files.text import folded, quoted
+from vrpb.instances.options import ReadingOptions
+from vrpb.instances.tables import kinds
+from vrpb.instances.tables.headers import CHOSEN, GUESSED, LABEL_ROLES, Header, find_header
+from vrpb.instances.tables.loads import FLAGS
+from vrpb.instances.tables.measures import load_role, measure_of
+from vrpb.instances.tables.table import DEGREES, Table, base_role
+from vrpb.instances.tables.times.time_headers import assign_times, time_role
+from vrpb.instances.tables.units import QUANTITIES
+from vrpb.instances.tables.vocabulary import AMOUNT, STOP_COLUMNS, TICKED, TICKS
 
-IGNORE = "ignore"  # stands in place of a role, for columns that state no constraint after all
-QUANTITIES = ("demand", "delivery", "pickup")
-NUMERIC_ROLES = (*QUANTITIES, "x", "y", "latitude", "longitude", "capacity", "vehicles")
-DEGREES = {"latitude": 90.0, "longitude": 180.0}
 MAX_TYPE_SPELLINGS = 30  # a column with more distinct values is not one of types
 
-_BLANKS = ("", "-", "\u2013", "\u2014")
-_WITH_UNIT = re.compile(r"([\d.,' \xa0]++)(kg|t|lbs?|l|m3|m³|un)", re.IGNORECASE)
+_UNTITLED = re.compile(r"|Unnamed: 0")  # the second is what pandas makes of the first
 
 log = logging.getLogger(__name__)
 
 
-class Columns:
-    """The rows of a table of stops, with their cells by role."""
-
-    def __init__(self, sheets: list[Sheet], chosen: Mapping[str, str], decimal: str | None) -> None:
-        for role in chosen.keys() - {*STOP_COLUMNS, IGNORE}:
-            raise InputError(
-                f"--column has no role {quoted(role)}: use {', '.join(STOP_COLUMNS)} or {IGNORE}"
-            )
-        self._decimal = decimal
-        self.header = find_header(sheets, STOP_COLUMNS, chosen, _suffices)
-        self._ignored = self._columns_named(chosen)
-        self._require_quantities()
-        self.rows = self.header.body(MAX_CUSTOMERS + 2)
-        limits.require_customers(len(self.rows) - 1)
-        self.roles = self._assign(chosen)
-        self._refuse_constraints()
-        self._drop_unit()
-
-    def __contains__(self, role: str) -> bool:
-        return role in self.roles
-
-    def text(self, row: Row, role: str) -> str:
-        return cleaned(row.cell(self.roles.get(role)))
-
-    def number(self, row: Row, role: str) -> float | None:
-        """The cell's value; None where it is blank, or a dash as in accounts."""
-        text = row.cell(self.roles.get(role))
-        if text in _BLANKS:
-            return None
-        try:
-            return parse_number(text, self._conventions[role])
-        except InputError as error:
-            raise self.refusal(row, role, str(error)) from None
-
-    def refusal(self, row: Row, role: str | None, message: str) -> InputError:
-        return InputError(f"{self.header.place(row, self.roles.get(role or ''))}: {message}")
-
-    def lacking(self, what: str, remedy: str) -> InputError:
-        """The refusal of a header that lacks a column."""
-        row = self.header.row
-        titles = self.header.titles([column for column, cell in enumerate(row.cells) if cell])
-        return InputError(f"{self.header.place(row)}: no {what} among {titles}: {remedy}")
-
-    def report(self, name: str) -> None:
-        """Say how the table was understood."""
-        sheet = self.header.sheet
-        facts = [] if sheet.title is None else [f"sheet {quoted(sheet.title)}"]
-        if sheet.delimiter not in (None, ","):
-            facts.append(f"cells split at {DELIMITERS.get(sheet.delimiter or '', 'its sep= mark')}")
-        if self.header.row.number > 1:
-            facts.append(f"header in row {self.header.row.number}")
-        if self._decimal is None and "comma" in self._conventions.values():
-            facts.append("decimal commas")
-        for role in NUMERIC_ROLES:
-            if text := next(filter(is_ambiguous, self._cells(role)), None):
-                facts.append(
-                    f"{role} {text} read as {parse_number(text, self._conventions[role]):g}"
-                )
-        titles = ((role, self.header.titles([column])) for role, column in self.roles.items())
-        facts.append("columns " + ", ".join(f"{role}={title}" for role, title in titles))
-        if unused := self._unused(self.roles):
-            facts.append(f"not used: {self.header.titles(unused)}")
-        log.info("%s: %s", name, "; ".join(facts))
-
-    def _columns_named(self, chosen: Mapping[str, str]) -> set[int]:
-        """Check that the chosen headers exist, and give the columns to ignore."""
-        cells = self.header.row.cells
-        ignored: set[int] = set()
-        for role, text in chosen.items():
-            several = role == IGNORE and not named(cells, text)
-            for title in text.split(",") if several else [text]:
-                if not (columns := named(cells, title)):
-                    raise self.lacking(f"column {quoted(title)}", f"correct --column {role}=")
-                ignored.update(columns if role == IGNORE else ())
-        return ignored
-
-    def _require_quantities(self) -> None:
+def stop_table(
+    name: str, sheets: Sequence[Sheet], chosen: Mapping[str, str], options: ReadingOptions
+) -> Table:
+    """The table with all its roles, except those of the quantities and the capacities."""
+    header = find_header(sheets, STOP_COLUMNS, chosen, _suffices, _guess)
+    table = Table(name, header, MAX_CUSTOMERS + 2, chosen, options.get("decimal"))
+    if not _suffices(header) and (
+        len(header.candidates) < 2 or any(map(readings, header.row.cells))
+    ):
         # A first row of data has numbers, and may have the word "delivery" as its type.
-        is_data = not _suffices(self.header) and any(map(readings, self.header.row.cells))
-        if is_data or not any(role in self.header.candidates for role in QUANTITIES):
-            raise self.lacking(
-                "column of quantities",
-                "a table of stops needs a header row with type and demand, or with delivery and "
-                "pickup; name other headers as in --column demand=HEADER",
-            )
+        known = "" if header.candidates else f". {KNOWN_FORMATS}"
+        raise table.lacking(
+            "known headers",
+            "a table of stops needs a header row with type and demand, or with delivery and "
+            f"pickup; name other headers as in --column demand=HEADER{known}",
+        )
+    limits.require_customers(len(table.rows) - 1)
+    if len(table.rows) < 2:
+        raise table.refusal(header.row, None, "a depot and a customer must follow the header")
+    for role in LABEL_ROLES:
+        table.take(role, next(iter(table.claiming(role)), None))
+    _assign_places(table, chosen)
+    _assign_type(table, options)
+    _assign_flags(table, options)
+    _assign_untitled_ids(table)
+    assign_times(table, ("earliest", "latest", "window"), "service")
+    costs = table.claiming("skip cost")
+    if options.get("allow_skips") or (len(costs) == 1 and _holds_costs(table, costs[0])):
+        table.take("skip cost", table.best("skip cost", costs))
+    return table
 
-    def _assign(self, chosen: Mapping[str, str]) -> dict[str, int]:
-        found = {role for role in STOP_COLUMNS if role in self.header.candidates}
-        if {"delivery", "pickup"} <= found and "demand" not in chosen:
-            found.discard("demand")
-        elif "demand" in chosen:
-            found -= {"delivery"} if "pickup" in chosen else {"delivery", "pickup"}
-        elif {"demand", "delivery"} <= found:
-            found.discard("delivery" if "type" in found and "delivery" not in chosen else "demand")
-        if {"latitude", "longitude"} <= found:
-            found -= set(DEGREES) if "x" in chosen else {"x", "y"}
-        columns = {role: self.header.column(role) for role in STOP_COLUMNS if role in found}
-        roles = {r: c for r, c in columns.items() if c is not None and c not in self._ignored}
-        if "type" not in chosen and not self._holds_kinds(roles.get("type")):
-            # Pickups must not turn into deliveries because their column has an unusual header.
-            others = filter(self._holds_kinds, self._unused(roles, untitled=True))
-            if (column := next(others, None)) is not None:
-                roles["type"] = column
-        return roles
 
-    def _holds_kinds(self, column: int | None) -> bool:
-        words = {row.cell(column) for row in self.rows}
-        if len(words) > MAX_TYPE_SPELLINGS:
-            return False
-        kinds = {kind_of_word(folded(word)) for word in words} - {None}
-        return "pickup" in kinds and len(kinds) > 1
-
-    def _unused(self, roles: Mapping[str, int], *, untitled: bool = False) -> list[int]:
-        taken = {*roles.values(), *self._ignored}
-        cells = enumerate(self.header.row.cells)
-        return [column for column, cell in cells if column not in taken and (cell or untitled)]
-
-    def _refuse_constraints(self) -> None:
-        for column in self._unused(self.roles):
-            title = self.header.row.cells[column]
-            filled = (row for row in self.rows if row.cell(column))
-            if (constraint := self._constraint(column)) and (row := next(filled, None)):
-                raise InputError(
-                    f"{self.header.place(row, column)}: {constraint} are not supported, and "
-                    "a plan could break them: to plan without them, delete the column or "
-                    f"give --column {IGNORE}={quoted(title)}"
-                )
-
-    def _constraint(self, column: int) -> str | None:
-        key = header_key(self.header.row.cells[column])
-        if DEPOT_COLUMN.fullmatch(key):
-            depots = {folded(row.cell(column)) for row in self.rows} - {""}
-            return "several depots" if len(depots) > 1 and not depots <= TICKS else None
-        return next((name for name, pattern in CONSTRAINTS.items() if pattern.search(key)), None)
-
-    def _drop_unit(self) -> None:
-        """A unit in the cells is harmless where every quantity has the same one."""
-        columns = [self.roles[role] for role in (*QUANTITIES, "capacity") if role in self.roles]
-        cells = {
-            (index, column): _WITH_UNIT.fullmatch(row.cell(column))
-            for index, row in enumerate(self.rows)
-            for column in columns
-            if row.cell(column) not in (*_BLANKS, "0")
-        }
-        if len({match and match[2].lower() for match in cells.values()}) == 1:
-            for (index, column), match in cells.items():
-                if match:
-                    self.rows[index].cells[column] = match[1].strip()
-
-    @cached_property
-    def _conventions(self) -> dict[str, str | None]:
-        """The decimal mark of each numeric column; None where nothing settles it."""
-        shown = {
-            role: shown_convention(self._cells(role), DEGREES.get(role, MAX_NUMBER))
-            for role in NUMERIC_ROLES
-        }
-        return {role: self._convention(role, shown) for role in NUMERIC_ROLES}
-
-    def _convention(self, role: str, shown: Mapping[str, str | None]) -> str | None:
-        if role in DEGREES and shown[role]:
-            return shown[role]
-        if not any(map(is_ambiguous, self._cells(role))):
-            return shown[role]
-        if self._decimal or shown[role]:
-            return self._decimal or shown[role]
-        delimiter = self.header.sheet.delimiter
-        others = {convention for convention in shown.values() if convention}
-        if others == {"comma"} or (others == {"point"} and not self._doubts_points(role)):
-            return others.pop()
-        if role in ("x", "y") and delimiter == "," and not others:
-            decimals = (re.fullmatch(r"0|-?\d+\.\d+", text) for text in self._cells(role))
-            return "point" if all(decimals) else None
-        return None
-
-    def _doubts_points(self, role: str) -> bool:
-        """Coordinates are often pasted with points into a sheet that has decimal commas."""
-        cells = list(self._cells(role))
-        has_whole_numbers = any(text.isdigit() and text != "0" for text in cells)
-        may_be_thousands = has_whole_numbers and any("." in text for text in cells)
-        return self.header.sheet.delimiter == ";" or (role not in ("x", "y") and may_be_thousands)
-
-    def _cells(self, role: str) -> Iterable[str]:
-        return (row.cell(self.roles[role]) for row in self.rows) if role in self.roles else ()
+def _guess(header: str) -> str | None:
+    return time_role(header) or load_role(header)
 
 
 def _suffices(header: Header) -> bool:
-    return len(header.candidates) > 1 and any(role in header.candidates for role in QUANTITIES)
+    found = [(base_role(role), rank) for role, rank in header.claims.values()]
+    sure = {role for role, rank in found if rank < GUESSED}
+    placed = sure >= {"x", "y"} or sure >= DEGREES.keys()
+    roles = {role for role, _ in found} if placed else sure
+    return len(roles) > 1 and not roles.isdisjoint(QUANTITIES)
+
+
+def _assign_places(table: Table, chosen: Mapping[str, str]) -> None:
+    on_globe = all(map(table.claiming, DEGREES)) and "x" not in chosen
+    for role in DEGREES if on_globe else ("x", "y"):
+        table.take(role, table.best(role, table.claiming(role)))
+
+
+def _assign_type(table: Table, options: ReadingOptions) -> None:
+    columns = table.claiming("type")
+    for own in list(columns):
+        is_service = table.rank(own) != CHOSEN and time_role(table.title(own)) == "service"
+        if is_service and not (own == columns[0] and _holds_types(table, own, options)):
+            table.header.claims[own] = ("service", GUESSED)
+            columns.remove(own)
+    column = table.best("type", columns)
+    if column is not None and table.rank(column) == CHOSEN:
+        side = _side(table, column)
+        is_flag = side and "type_codes" not in options and _holds_ticks(table, column)
+        table.take(FLAGS[side] if side and is_flag else "type", column)
+        return
+    if not _holds_kinds(table, column):
+        # Pickups must not turn into deliveries because their column has an unusual header.
+        others = (c for c in table.spare(untitled=True) if _holds_kinds(table, c))
+        column = next(others, column)
+    table.take("type", column)
+
+
+def _holds_types(table: Table, column: int, options: ReadingOptions) -> bool:
+    """A column called service holds either what is done, or how long it takes."""
+    codes = {kinds.code_of(text) for text in set(table.filled(column))}
+    if not any(character.isdigit() for code in codes for character in code):
+        return bool(codes)
+    is_coded = "type_codes" in options or bool(kinds.inferred_codes(codes))
+    return is_coded and not table.claiming("pickup")
+
+
+def _holds_kinds(table: Table, column: int | None) -> bool:
+    words = {row.cell(column) for row in table.rows}
+    if len(words) > MAX_TYPE_SPELLINGS:
+        return False
+    found = {kinds.kind_of_word(folded(word)) for word in words} - {None}
+    return not found.isdisjoint(("pickup", "both")) and len(found) > 1
+
+
+def _side(table: Table, column: int) -> str | None:
+    """Delivery or pickup, for a header that says so and names no amount."""
+    title = table.header.row.cell(column)
+    is_amount = not set(folded(title).split()).isdisjoint(AMOUNT.split(", "))
+    role = None if is_amount or measure_of(title).dimension else load_role(title)
+    return role if role in FLAGS else None
+
+
+def _holds_ticks(table: Table, column: int) -> bool:
+    words = set(table.filled(column))
+    return len(words) <= MAX_TYPE_SPELLINGS and set(map(kinds.code_of, words)) <= TICKS
+
+
+def _assign_flags(table: Table, options: ReadingOptions) -> None:
+    """Columns of 0 and 1, or of yes and no, say what kind the quantity beside them is."""
+    sides = [c for c in table.claiming(*FLAGS) if table.rank(c) < GUESSED or _side(table, c)]
+    if not sides or not all(_side(table, c) and _holds_ticks(table, c) for c in sides):
+        return
+    if any(table.rank(column) == CHOSEN for column in sides):
+        return
+    flags = {_side(table, column) or "": column for column in reversed(sides)}
+    ticked = [row for row in table.rows if any(kinds.code_of(row.cell(c)) in TICKED for c in sides)]
+    in_words = not all(table.holds_numbers(c) for c in sides if table.filled(c))
+    demand = next(filter(table.filled, table.claiming("demand")), None)
+    if not in_words and not (demand is None and "quantity" in options):
+        beside = [any(readings(row.cell(demand)).values()) for row in ticked]
+        if demand is None or not any(beside) or (len(flags) == 1 and not all(beside)):
+            return
+        may_be_both = options.get("order") == "mixed" or options.get("split_stops")
+        if table.rank(demand) > 0 or (may_be_both and len(flags) == 1):
+            side, column = next(iter(flags.items()))
+            doubt(
+                f"{table.name}: the 0 and 1 of {table.header.titles(sides)} are taken to say what "
+                f"kind each {quoted(table.title(demand))} is: confirm it with --column "
+                f"demand={quoted(table.title(demand))}, or, if they are quantities, give "
+                f"--column {side}={quoted(table.title(column))}"
+            )
+    for column in sides:
+        del table.header.claims[column]
+    table.roles.update({FLAGS[side]: column for side, column in flags.items()})
+
+
+def _assign_untitled_ids(table: Table) -> None:
+    """pandas and R save the labels of the rows under an empty header."""
+    cells = table.header.row.cells
+    first = next((c for c, cell in enumerate(cells) if not _UNTITLED.fullmatch(cell)), 0)
+    if "id" in table or first - 1 not in table.spare(untitled=True):
+        return
+    ids, names = (set(table.filled(column)) for column in (first - 1, table.roles.get("name")))
+    if len(ids) == len(table.rows) > len(names):
+        table.roles["id"] = first - 1
+
+
+def _holds_costs(table: Table, column: int) -> bool:
+    return table.holds_numbers(column) and not any("-" in text for text in table.filled(column))

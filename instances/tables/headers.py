@@ -3,7 +3,7 @@
 import itertools
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from vrpb.core.errors import InputError
 from vrpb.instances.files.sheets import SAMPLED_ROWS, Row, Sheet
@@ -13,9 +13,11 @@ from vrpb.instances.files.text import SHOWN_CHARACTERS, folded, listed, phrases,
 Vocabulary = Mapping[str, Sequence[str]]
 
 MAX_HEADER_COLUMNS = 1_000
+CHOSEN, GUESSED = -1, 9  # the ranks of a column that the user named, and of one no list has
 LABEL_ROLES = ("id", "name")  # for which a wrong guess cannot change the plan
 
-_FILLERS = phrases("of, the, de, do, da, del, la, el, in, em, en, a, to")
+FILLERS = phrases("of, the, de, do, da, del, la, el, in, em, en, a, to")
+_BRACKETS = re.compile(r"\(.*?\)|\[.*?\]")
 _UNITS = phrases("kg, kgs, t, ton, tons, lb, lbs, l, m3, m, km, un, deg, degrees, graus, grados")
 
 
@@ -26,6 +28,7 @@ class Header:
     sheet: Sheet
     row: Row
     candidates: dict[str, list[int]]  # for each role found, the columns that claim it best
+    claims: dict[int, tuple[str, int]] = field(default_factory=dict)  # by column: role and rank
 
     def column(self, role: str) -> int | None:
         """The column that has the role."""
@@ -61,13 +64,24 @@ class Header:
         return rows
 
 
+def header_words(header: str) -> tuple[list[str], str]:
+    """A header's words, without case, accents or punctuation, and what it has in brackets."""
+    text = header[: 2 * SHOWN_CHARACTERS]
+    outside = folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", _BRACKETS.sub(" ", text))).split()
+    inside = _BRACKETS.search(text)
+    return (
+        (outside, inside[0][1:-1].strip())
+        if inside and outside
+        else (outside or folded(text).split(), "")
+    )
+
+
 def header_key(header: str) -> str:
     """A header without case, accents, punctuation, small words or its unit."""
-    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header[: 2 * SHOWN_CHARACTERS])
-    words = folded(re.sub(r"\(.*?\)|\[.*?\]", " ", text)).split() or folded(text).split()
+    words, _ = header_words(header)
     if len(words) > 1 and words[-1] in _UNITS:
         words.pop()
-    return " ".join([word for word in words if word not in _FILLERS] or words)
+    return " ".join([word for word in words if word not in FILLERS] or words)
 
 
 def find_header(
@@ -75,14 +89,23 @@ def find_header(
     vocabulary: Vocabulary,
     chosen: Mapping[str, str],
     suffices: Callable[[Header], bool],
+    guess: Callable[[str], str | None] = lambda _: None,
 ) -> Header:
-    """The row near the top that looks most like the header; the caller says what it lacks."""
+    """The row near the top that looks most like the header; the caller says what it lacks.
+
+    `guess` gives the role of a header that the vocabulary does not list.
+    """
     known = {
         phrase.replace(" ", ""): (role, rank)
         for role, groups in vocabulary.items()
         for rank, group in enumerate(groups)
         for phrase in phrases(group)
     }
+
+    def claim(cell: str) -> tuple[str, int] | None:
+        if listed_claim := known.get(header_key(cell).replace(" ", "")):
+            return listed_claim
+        return (role, GUESSED) if (role := guess(cell[: 2 * SHOWN_CHARACTERS])) else None
 
     def merit(header: Header) -> tuple[bool, int]:
         return suffices(header), len(header.candidates)
@@ -92,7 +115,7 @@ def find_header(
     for sheet in sheets:
         try:
             top = itertools.islice(sheet.rows(), SAMPLED_ROWS)
-            headers = [Header(sheet, row, _candidates(row, known, chosen)) for row in top]
+            headers = [_as_header(sheet, row, claim, chosen) for row in top]
         except InputError as error:  # quotes make sense with the right delimiter only
             failures.append(error)
         else:
@@ -108,9 +131,12 @@ def find_header(
     return max(best, key=merit)
 
 
-def _candidates(
-    row: Row, known: Mapping[str, tuple[str, int]], chosen: Mapping[str, str]
-) -> dict[str, list[int]]:
+def _as_header(
+    sheet: Sheet,
+    row: Row,
+    claim: Callable[[str], tuple[str, int] | None],
+    chosen: Mapping[str, str],
+) -> Header:
     cells = row.cells[:MAX_HEADER_COLUMNS]
     if any(row.cells[MAX_HEADER_COLUMNS:]):
         raise InputError(
@@ -118,15 +144,16 @@ def _candidates(
             "check that it is the right file, or delete the spare ones"
         )
     found = {role: columns for role, text in chosen.items() if (columns := named(cells, text))}
-    taken = {column for columns in found.values() for column in columns}
-    claims: dict[tuple[str, int], list[int]] = {}
+    claims = {column: (role, CHOSEN) for role, columns in found.items() for column in columns}
+    rivals: dict[tuple[str, int], list[int]] = {}
     for column, cell in enumerate(cells):
-        claim = known.get(header_key(cell).replace(" ", "")) if cell else None
-        if claim and column not in taken and claim[0] not in chosen:
-            claims.setdefault(claim, []).append(column)
-    for (role, _), columns in sorted(claims.items()):
+        if cell and column not in claims and (own := claim(cell)):
+            claims[column] = own
+            if own[0] not in chosen:
+                rivals.setdefault(own, []).append(column)
+    for (role, _), columns in sorted(rivals.items()):
         found.setdefault(role, columns)
-    return found
+    return Header(sheet, row, found, claims)
 
 
 def named(cells: Sequence[str], header: str) -> list[int]:

@@ -1,111 +1,86 @@
-"""A table of stops, from delimited text or a workbook."""
+"""A table of stops, from delimited text, a workbook or JSON records."""
 
 import logging
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections import Counter
+from collections.abc import Sequence
 
 import numpy as np
 
 from vrpb.core.errors import InputError
-from vrpb.core.problem.construction import Details
+from vrpb.core.problem.numbers import amount
 from vrpb.instances.files import limits
+from vrpb.instances.files.doubts import doubt
 from vrpb.instances.files.labels import Labels
 from vrpb.instances.files.opening import Source
-from vrpb.instances.files.sheets import Row
+from vrpb.instances.files.records import tables_in
 from vrpb.instances.files.text import folded, listed, quoted
-from vrpb.instances.files.workbook import sheets_of
 from vrpb.instances.options import ReadingOptions
-from vrpb.instances.parsed_instance import SPLIT_ADVICE, ParsedInstance
-from vrpb.instances.tables import kinds
-from vrpb.instances.tables.columns import DEGREES, QUANTITIES, Columns
+from vrpb.instances.parsed_instance import ParsedInstance
+from vrpb.instances.tables import fleet, loads, spare, vehicles
+from vrpb.instances.tables.columns import stop_table
+from vrpb.instances.tables.loads import Entry, Load
+from vrpb.instances.tables.places import axes_of, locate
+from vrpb.instances.tables.table import Table, base_role
+from vrpb.instances.tables.times.timetable import add_times
+from vrpb.instances.tables.units import QUANTITIES, Unit, assign_units
 from vrpb.instances.tables.vocabulary import KIND_WORDS, TOTAL
 
 log = logging.getLogger(__name__)
 
 
-@dataclass(frozen=True, kw_only=True)
-class TableOptions:
-    """What the user says about a table; see `read`."""
-
-    columns: Mapping[str, str]
-    depot: str | None
-    sheet: str | None
-    decimal: str | None
-    type_codes: str | None
-    has_matrix: bool  # so that coordinates are optional
-    on_globe: bool  # so that x and y are longitude and latitude
-
-
-class _Entry(NamedTuple):
-    row: Row
-    id: str
-    name: str
-    kind: str | None  # as the type column says
-    quantities: dict[str, float]  # by role, for the cells that are filled in
-
-    @property
-    def is_idle(self) -> bool:
-        return not any(self.quantities.values())
-
-
-def parse_table(source: Source, stated: ReadingOptions) -> ParsedInstance:
-    """The stops of the table, in its order."""
-    options = TableOptions(
-        columns=stated.get("columns") or {},
-        depot=str(stated["depot"]) if "depot" in stated else None,
-        sheet=str(stated["sheet"]) if "sheet" in stated else None,
-        decimal=stated.get("decimal"),
-        type_codes=stated.get("type_codes"),
-        has_matrix="matrix" in stated or "durations" in stated,
-        on_globe=stated.get("distance") == "haversine",
-    )
+def parse_table(source: Source, options: ReadingOptions) -> ParsedInstance:
+    """The stops of the table, in its order, with the vehicles that go with them."""
     limits.require_size(len(source.data), limits.MAX_TABLE_BYTES, "a table of stops")
-    table = Columns(sheets_of(source, options.sheet), options.columns, options.decimal)
-    if len(table.rows) < 2:
-        raise table.refusal(table.header.row, None, "a depot and a customer must follow the header")
-    axes = _axes(table, options)
+    title = options.get("sheet")
+    sheets = tables_in(source, None if title is None else str(title))
+    own = [sheet for sheet in sheets if not fleet.is_fleet_sheet(sheet, options)] or sheets
+    table = stop_table(source.name, own, fleet.stop_columns(options), options)
+    types = fleet.find_types(source, table, sheets, options)
+    spare.require_ignored([table, types], options)
+    capacities = fleet.capacity_columns(types or table, is_own=types is None)
+    given = options.get("capacity")
+    units = assign_units(table, types or table, capacities, 0 if given is None else np.size(given))
+    _require_quantities(table, units, options)
+    axes = axes_of(table, options)
+    if types is None:
+        fleet.assign_own(table, units)
     _refuse_totals(table, axes)
-    entries = _entries(table, _types(table, options.type_codes, source.name))
-    depot = _depot(table, entries, options.depot)
-    loads = [
-        (0.0, False) if node == depot else _load(table, entry, options.type_codes)
-        for node, entry in enumerate(entries)
-    ]
-    vehicles = _fleet_value(table, "vehicles")
-    parsed = ParsedInstance(
-        ids=[entry.id for entry in entries],
-        names=[entry.name for entry in entries],
-        demands=[demand for demand, _ in loads],
-        is_pickup=[is_pickup for _, is_pickup in loads],
-        depots=[depot],
-        details=Details(
-            capacity=_fleet_value(table, "capacity"),
-            vehicles=None if vehicles is None else int(vehicles),
-        ),
-    )
-    _locate(parsed, table, axes, options)
-    table.report(source.name)
-    _report(parsed, table, options, source.name)
+    entries = _entries(table, units, axes, options)
+    parsed = _stops(table, entries, units, options)
+    locate(parsed, table, axes, options)
+    shifts = add_times(parsed, table, types, options)
+    if types is None:
+        fleet.add_own(parsed, table, units, capacities, options)
+    else:
+        columns = [(unit.capacity, unit.measure) for unit in units]
+        vehicles.add_types(parsed, types, columns, capacities, shifts)
+    spare.judge_stops(table, parsed, has_types=types is not None)
+    parsed.sites = spare.sites(table)
+    table.report()
+    _report(parsed, table, options)
     return parsed
 
 
-def _axes(table: Columns, options: TableOptions) -> tuple[str, ...]:
-    """The roles of the two coordinates, in the order that an instance keeps them."""
-    if "latitude" in table and "longitude" in table:
-        return "latitude", "longitude"
-    if "x" in table and "y" in table:
-        return ("y", "x") if options.on_globe else ("x", "y")
-    if options.has_matrix:
-        return ()
-    raise table.lacking(
-        "x and y, or latitude and longitude,",
-        "name them as in --column x=HEADER --column y=HEADER, or give road distances with --matrix",
-    )
+def _require_quantities(table: Table, units: Sequence[Unit], options: ReadingOptions) -> None:
+    roles = [role for unit in units for role, _ in unit.columns.values()]
+    if "quantity" in options:
+        amount("quantity", options["quantity"])
+        empty = [row for row in table.rows if not any(table.text(row, role) for role in roles)]
+        if roles and not empty:
+            raise InputError(
+                f"--quantity is for stops that have none, and each has one under "
+                f"{table.header.titles([table.roles[role] for role in roles])}: leave it out, "
+                "or drop that column with --column ignore=HEADER"
+            )
+    elif not roles:
+        raise table.lacking(
+            "column of quantities",
+            "name it as in --column demand=HEADER, or count each stop as one with --quantity 1",
+        )
 
 
-def _refuse_totals(table: Columns, axes: tuple[str, ...]) -> None:
+def _refuse_totals(table: Table, axes: tuple[str, ...]) -> None:
     for row in table.rows:
         first = next(cell for cell in row.cells if cell)
         labels = [folded(text) for text in (first, table.text(row, "id"), table.text(row, "name"))]
@@ -123,35 +98,24 @@ def _refuse_totals(table: Columns, axes: tuple[str, ...]) -> None:
             )
 
 
-def _sums_the_rest(table: Columns) -> bool:
-    columns = [[table.number(row, role) or 0.0 for row in table.rows] for role in QUANTITIES]
+def _sums_the_rest(table: Table) -> bool:
+    roles = [role for role in table.roles if base_role(role) in QUANTITIES]
+    columns = [[table.number(row, role) or 0.0 for row in table.rows] for role in roles]
     return any(
         last and np.count_nonzero(rest) > 1 and math.isclose(last, sum(rest))
         for *rest, last in columns
     )
 
 
-def _types(table: Columns, option: str | None, name: str) -> list[str | None]:
-    """The kind that the type column gives each row, where it gives one."""
-    if option and "type" not in table:
-        raise table.lacking("type column for --type-codes", "name it with --column type=HEADER")
-    codes = _codes(table)
-    meanings = kinds.parse_type_codes(option) if option else kinds.inferred_codes(codes)
-    if meanings and not option:
-        log.info("%s: types read as %s", name, ",".join(f"{k}={c}" for c, k in meanings.items()))
-    return [meanings.get(code) or kinds.kind_of_word(code) for code in codes]
-
-
-def _codes(table: Columns) -> list[str]:
-    texts = [table.text(row, "type") for row in table.rows]
-    codes = {text: kinds.code_of(text) for text in set(texts)}
-    return [codes[text] for text in texts]
-
-
-def _entries(table: Columns, types: list[str | None]) -> list[_Entry]:
-    entries: dict[str, _Entry] = {}
+def _entries(
+    table: Table, units: Sequence[Unit], axes: tuple[str, ...], options: ReadingOptions
+) -> list[Entry]:
+    kinds = loads.row_kinds(table, options.get("type_codes"))
     key = "id" if "id" in table else "name"
-    for position, (row, kind) in enumerate(zip(table.rows, types, strict=True)):
+    entries: dict[str, Entry] = {}
+    orders = Counter[str]()
+    taken = {table.text(row, key) for row in table.rows}
+    for position, (row, kind) in enumerate(zip(table.rows, kinds, strict=True)):
         name = table.text(row, "name")
         label = table.text(row, key) or name
         if key not in table:
@@ -160,172 +124,142 @@ def _entries(table: Columns, types: list[str | None]) -> list[_Entry]:
             label = "depot"
         elif not label:
             raise table.refusal(row, key, f"the {key} is missing: fill it in, or delete the row")
+        quantities = loads.row_quantities(table, row, units, options.get("negative"))
+        entry = Entry(row, label, name, kind, quantities)
+        orders[label] += 1
         if label in entries:
-            raise table.refusal(
-                row,
-                key,
-                f"duplicate {key} {quoted(label)}, also in row {entries[label].row.number}: "
-                "give each stop an id of its own",
-            )
-        entries[label] = _Entry(row, label, name, kind, _quantities(table, row))
+            _require_one_site(table, key, axes, entries[label], entry)
+            while (numbered := f"{label} ({orders[label]})") in taken:
+                orders[label] += 1
+            entry = entry._replace(id=numbered)
+        entries[entry.id] = entry
     return list(entries.values())
 
 
-def _quantities(table: Columns, row: Row) -> dict[str, float]:
-    values = {role: value for role in QUANTITIES if (value := table.number(row, role)) is not None}
-    for role, value in values.items():
-        if value < 0:
-            raise table.refusal(
-                row,
-                role,
-                f"the quantity {value:g} is negative: write it without a sign, and mark a pickup "
-                "in a type or pickup column",
-            )
-    return values
-
-
-def _depot(table: Columns, entries: list[_Entry], option: str | None) -> int:
-    found = [node for node, entry in enumerate(entries) if entry.kind == "depot"]
-    if option is not None:
-        node = Labels([e.id for e in entries], [e.name for e in entries]).find(option)
-        if node is None:
-            ids = listed(quoted(entry.id) for entry in entries)
-            raise InputError(f"--depot {quoted(option)} names no single stop: give one of {ids}")
-        found = sorted({*found, node})
-    found = found or [n for n, entry in enumerate(entries) if _is_called_depot(entry)]
-    if not found:
-        _refuse_without_depot(table, entries)
-    if len(found) > 1:
+def _require_one_site(
+    table: Table, key: str, axes: tuple[str, ...], first: Entry, entry: Entry
+) -> None:
+    """A label may come again for another order at the same place, unless it is a row's own id."""
+    column = table.roles.get(key)
+    names_rows = key == "id" and column in table.header.claims and table.rank(column) == 0
+    is_apart = any(table.number(first.row, axis) != table.number(entry.row, axis) for axis in axes)
+    is_copy = first.row.cells == entry.row.cells
+    is_other_kind = first.kind != entry.kind and {first.kind, entry.kind} == loads.FLAGS.keys()
+    if is_apart or "depot" in (first.kind, entry.kind) or (names_rows and not is_other_kind):
         raise table.refusal(
-            entries[found[1]].row,
-            "type",
-            f"several depots are not supported, and row {entries[found[0]].row.number} is one too: "
-            "keep one, and plan each depot's stops in a file of their own",
+            entry.row,
+            key,
+            f"duplicate {key} {quoted(entry.id)}, also in row {first.row.number}: "
+            "give each stop an id of its own",
         )
-    entry = entries[found[0]]
-    for role, value in entry.quantities.items():
-        if value:
-            raise table.refusal(entry.row, role, f"the depot has a quantity of {value:g}: clear it")
-    return found[0]
+    if is_copy:
+        message = (
+            f"this repeats row {first.row.number}, and is taken as another order: delete it, or "
+            "give the orders ids of their own and name those with --column id=HEADER"
+        )
+        doubt(table.placed(entry.row, None, message))
 
 
-def _is_called_depot(entry: _Entry) -> bool:
+def _stops(
+    table: Table, entries: list[Entry], units: Sequence[Unit], options: ReadingOptions
+) -> ParsedInstance:
+    depots = _depots(table, entries, units, options)
+    none = Load([0.0] * len(units), [0.0] * len(units), is_pickup=False)
+    bare = set(depots)
+    own = [
+        none if node in bare else loads.load_of(table, entry, units, options)
+        for node, entry in enumerate(entries)
+    ]
+    parsed = ParsedInstance(
+        ids=[entry.id for entry in entries],
+        names=[entry.name for entry in entries],
+        demands=np.array([load.pickups if load.is_pickup else load.deliveries for load in own]),
+        is_pickup=[load.is_pickup for load in own],
+        depots=depots,
+    )
+    parsed.details["pickups"] = [none.pickups if load.is_pickup else load.pickups for load in own]
+    if len(units) > 1:
+        parsed.details["units"] = [unit.measure.name for unit in units]
+    if "skip cost" in table:
+        costs = (table.amount(entry.row, "skip cost") for entry in entries)
+        parsed.details["skip_costs"] = [math.inf if cost is None else cost for cost in costs]
+    return parsed
+
+
+def _depots(
+    table: Table, entries: list[Entry], units: Sequence[Unit], options: ReadingOptions
+) -> list[int]:
+    found = {node for node, entry in enumerate(entries) if entry.kind == "depot"}
+    if (option := options.get("depot")) is not None:
+        found |= _named(entries, str(option))
+    if not found:
+        found = {node for node, entry in enumerate(entries) if _is_called_depot(entry)}
+        if len(found) > 1:
+            ids = [entries[node].id for node in sorted(found)]
+            doubt(
+                f"{table.name}: {listed(map(quoted, ids))} are all taken for depots, by their "
+                f"names: say which are, as in --depot {quoted(','.join(ids[:2]))}"
+            )
+    if not found:
+        if loads.type_decides(table, units, options):
+            for entry in (e for e in entries if e.kind is None and table.text(e.row, "type")):
+                raise loads.unknown_type(table, entry)
+        raise _no_depot(entries)
+    for entry in (entries[node] for node in sorted(found)):
+        for unit, values in zip(units, entry.quantities, strict=True):
+            for role, value in (item for item in values.items() if item[1]):
+                column, _ = unit.columns.get(role) or next(iter(unit.columns.values()))
+                message = f"the depot has a quantity of {value:g}: clear it"
+                raise table.refusal(entry.row, column, message)
+    return sorted(found)
+
+
+def _named(entries: list[Entry], option: str) -> set[int]:
+    labels = Labels([entry.id for entry in entries], [entry.name for entry in entries])
+    texts = [option] if labels.find(option) is not None else option.split(",")
+    nodes = {text: labels.find(text) for text in texts}
+    for text in (text for text, node in nodes.items() if node is None):
+        ids = listed(quoted(entry.id) for entry in entries)
+        raise InputError(f"--depot {quoted(text)} names no single stop: give one of {ids}")
+    return {node for node in nodes.values() if node is not None}
+
+
+def _is_called_depot(entry: Entry) -> bool:
     """A name such as "Main depot" counts only without a quantity: "Tile Depot" is a customer."""
     labels = [f" {folded(label)} " for label in (entry.id, entry.name)]
     words = KIND_WORDS["depot"]
     return entry.is_idle and any(f" {word} " in label for label in labels for word in words)
 
 
-def _refuse_without_depot(table: Columns, entries: list[_Entry]) -> None:
-    if "demand" in table and "pickup" not in table:
-        for entry in entries:
-            if entry.kind is None and table.text(entry.row, "type"):
-                raise _unknown_type(table, entry)
+def _no_depot(entries: list[Entry]) -> InputError:
     idle = [entry for entry in entries if entry.is_idle]
     if not idle:
-        raise InputError(
+        return InputError(
             "no row is the depot: add one with no quantity, and give it the type or name depot, "
             "or name it with --depot"
         )
-    raise InputError(
+    return InputError(
         f"no row has the type or name depot: if it is row {idle[0].row.number}, "
         f"give --depot {quoted(idle[0].id)}"
     )
 
 
-def _load(table: Columns, entry: _Entry, type_codes: str | None) -> tuple[float, bool]:
-    """A customer's quantity, and whether it is a pickup."""
-    row, kind = entry.row, entry.kind
-    type_decides = "type" in table and "demand" in table and "pickup" not in table
-    if kind is None and (type_decides or (type_codes and table.text(row, "type"))):
-        raise _unknown_type(table, entry)
-    if not entry.quantities:
-        role = next(role for role in (kind or "", *QUANTITIES) if role in table)
-        raise table.refusal(row, role, f"the quantity of {quoted(entry.id)} is missing: fill it in")
-    positive = {role: value for role, value in entry.quantities.items() if value}
-    if len(positive) > 1:
-        raise table.refusal(
-            row,
-            list(positive)[-1],
-            f"{quoted(entry.id)} has both a delivery and a pickup: {SPLIT_ADVICE}",
-        )
-    if not positive:
-        only_pickup = list(entry.quantities) == ["pickup"]
-        return 0.0, kind == "pickup" or (kind != "delivery" and only_pickup)
-    ((role, quantity),) = positive.items()
-    if role == "demand":
-        return quantity, kind == "pickup"
-    if kind in ("delivery", "pickup") and kind != role:
-        raise table.refusal(row, role, f"a {role} quantity where the type says {kind}: correct one")
-    return quantity, role == "pickup"
-
-
-def _unknown_type(table: Columns, entry: _Entry) -> InputError:
-    message = kinds.unknown_code(table.text(entry.row, "type"), set(_codes(table)))
-    return table.refusal(entry.row, "type", message)
-
-
-def _fleet_value(table: Columns, role: str) -> float | None:
-    """The capacity or the number of vehicles, which may stand in one row or in all."""
-    first = None
-    for row in table.rows:
-        if not (value := table.number(row, role)):
-            continue
-        if value < 0 or (role == "vehicles" and not value.is_integer()):
-            raise table.refusal(row, role, f"{value:g} cannot be the {role}: correct it")
-        first = first or value
-        if value != first:
-            raise table.refusal(
-                row,
-                role,
-                f"mixed fleets are not supported, and {value:g} differs from {first:g} above: "
-                "state one value",
-            )
-    return first
-
-
-def _locate(
-    parsed: ParsedInstance, table: Columns, axes: tuple[str, ...], options: TableOptions
-) -> None:
-    parsed.geographic = bool(axes) and axes != ("x", "y")
-    parsed.distance = "haversine" if parsed.geographic else "exact"
-    points = np.empty((len(table.rows), 2))
-    for node, row in enumerate(table.rows):
-        for axis, (role, (angle, limit)) in enumerate(zip(axes, DEGREES.items(), strict=False)):
-            value = table.number(row, role)
-            if value is None and not options.has_matrix:
-                raise table.refusal(row, role, f"the {role} is missing: fill it in")
-            if parsed.geographic and abs(value or 0) > limit:
-                raise table.refusal(
-                    row,
-                    role,
-                    f"{value:g} is no {angle}, which runs from -{limit:g} to {limit:g}: "
-                    "write decimal degrees, and check that the two columns are not exchanged",
-                )
-            points[node, axis] = math.nan if value is None else value
-    if axes and not np.isnan(points).any():
-        parsed.coordinates = points
-
-
-def _report(parsed: ParsedInstance, table: Columns, options: TableOptions, name: str) -> None:
-    pickups = sum(parsed.is_pickup)
+def _report(parsed: ParsedInstance, table: Table, options: ReadingOptions) -> None:
+    pickups, both = sum(parsed.is_pickup), int(np.any(parsed.details["pickups"] or 0, axis=1).sum())
+    depots = listed(quoted(parsed.ids[depot]) for depot in parsed.depots)
     facts = [
-        f"depot {quoted(parsed.ids[parsed.depots[0]])}",
-        f"{len(parsed.ids) - 1 - pickups:,} deliveries",
+        f"depot{'s' * (len(parsed.depots) > 1)} {depots}",
+        f"{len(parsed.ids) - len(parsed.depots) - pickups - both:,} deliveries",
         f"{pickups:,} pickups",
     ]
-    if parsed.geographic and "latitude" not in table:
-        facts.append("x taken as longitude and y as latitude")
-    if parsed.coordinates is None and ("x" in table or "latitude" in table):
-        facts.append("coordinates left out, since some are missing")
-    log.info("%s: %s", name, ", ".join(facts))
-    if "type" not in table and "pickup" not in table:
+    facts += [f"{both:,} with both"] if both else []
+    if "skip cost" in table and not options.get("allow_skips"):
+        facts.append("skip costs count only with --allow-skips")
+    log.info("%s: %s", table.name, ", ".join(facts))
+    marks = {"type", "pickup", *loads.FLAGS.values()}
+    if marks.isdisjoint(map(base_role, table.roles)) and "negative" not in options:
         log.warning(
             "%s: no type or pickup column, so every stop is a delivery; if there is one, "
             "give --column type=HEADER or --column pickup=HEADER",
-            name,
+            table.name,
         )
-    if parsed.geographic and parsed.coordinates is not None and not options.has_matrix:
-        for node in np.flatnonzero(~parsed.coordinates.any(axis=1))[:1]:
-            label = quoted(parsed.ids[node])
-            log.warning("%s: %s is at latitude and longitude 0, in the Atlantic", name, label)

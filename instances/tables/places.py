@@ -1,0 +1,62 @@
+"""Where the stops of a table are."""
+
+import logging
+import math
+
+import numpy as np
+
+from vrpb.instances.files.text import quoted
+from vrpb.instances.options import ReadingOptions
+from vrpb.instances.parsed_instance import ParsedInstance
+from vrpb.instances.tables.table import DEGREES, Table
+
+log = logging.getLogger(__name__)
+
+
+def axes_of(table: Table, options: ReadingOptions) -> tuple[str, ...]:
+    """The roles of the two coordinates, in the order that an instance keeps them."""
+    if "latitude" in table and "longitude" in table:
+        return "latitude", "longitude"
+    if "x" in table and "y" in table:
+        return ("y", "x") if options.get("distance") == "haversine" else ("x", "y")
+    if _has_matrix(options):
+        return ()
+    raise table.lacking(
+        "x and y, or latitude and longitude,",
+        "name them as in --column x=HEADER --column y=HEADER, or give road distances with --matrix",
+    )
+
+
+def locate(
+    parsed: ParsedInstance, table: Table, axes: tuple[str, ...], options: ReadingOptions
+) -> None:
+    parsed.geographic = bool(axes) and axes != ("x", "y")
+    parsed.distance = "haversine" if parsed.geographic else "exact"
+    points = np.empty((len(table.rows), 2))
+    for node, row in enumerate(table.rows):
+        for axis, (role, (angle, limit)) in enumerate(zip(axes, DEGREES.items(), strict=False)):
+            value = table.number(row, role)
+            if value is None and not _has_matrix(options):
+                raise table.refusal(row, role, f"the {role} is missing: fill it in")
+            if parsed.geographic and abs(value or 0) > limit:
+                raise table.refusal(
+                    row,
+                    role,
+                    f"{value:g} is no {angle}, which runs from -{limit:g} to {limit:g}: "
+                    "write decimal degrees, and check that the two columns are not exchanged",
+                )
+            points[node, axis] = math.nan if value is None else value
+    if axes and not np.isnan(points).any():
+        parsed.coordinates = points
+    elif axes:
+        log.info("%s: coordinates left out, since some are missing", table.name)
+    if axes == ("y", "x"):
+        log.info("%s: x taken as longitude and y as latitude", table.name)
+    if parsed.geographic and not _has_matrix(options):
+        for node in np.flatnonzero(~points.any(axis=1))[:1]:
+            label = quoted(parsed.ids[node])
+            log.warning("%s: %s is at latitude and longitude 0, in the Atlantic", table.name, label)
+
+
+def _has_matrix(options: ReadingOptions) -> bool:
+    return "matrix" in options or "durations" in options

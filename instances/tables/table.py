@@ -1,0 +1,210 @@
+"""The rows under a header, with their cells by role."""
+
+import logging
+import re
+from collections.abc import Collection, Iterable, Mapping
+from functools import cached_property
+
+from vrpb.core.errors import InputError
+from vrpb.core.problem.numbers import MAX_NUMBER
+from vrpb.instances.files.numerals import is_ambiguous, parse_number, readings, shown_convention
+from vrpb.instances.files.opening import PlacedError
+from vrpb.instances.files.sheets import DELIMITERS, Row
+from vrpb.instances.files.text import cleaned, folded, quoted
+from vrpb.instances.tables.headers import CHOSEN, Header, named
+
+IGNORE = "ignore"  # stands in place of a role, for columns that state no constraint after all
+DEGREES = {"latitude": 90.0, "longitude": 180.0}
+BLANKS = ("", "-", "\u2013", "\u2014")
+
+# A number in one of these shows the decimal mark of the whole table.
+_TELLING = ("demand", "delivery", "pickup", "x", "y", *DEGREES, "capacity", "vehicles")
+_PRICES = ("fixed cost", "cost per distance", "skip cost")
+_NO_LIMIT = frozenset(
+    {"inf", "infinity", "unlimited", "no limit", "none", "any", "n a", "na", "ilimitado"}
+    | {"ilimitada", "sem limite", "sin limite"}
+)
+_CURRENCY = re.compile(r"^(?:R?\$|[€£])\s*|\s*(?:R?\$|[€£])$")
+
+log = logging.getLogger(__name__)
+
+
+def base_role(role: str) -> str:
+    """The role without what sets its column apart from others: "pickup" of "pickup (kg)"."""
+    return role.partition("(")[0].strip()
+
+
+class Table:
+    """A table of stops or of vehicles. Its reader fills in `roles`, and then asks for cells."""
+
+    def __init__(
+        self,
+        name: str,
+        header: Header,
+        most: int,
+        chosen: Mapping[str, str],
+        decimal: str | None,
+    ) -> None:
+        self.name = name
+        self.header = header
+        self.roles: dict[str, int] = {}
+        self._decimal = decimal
+        self._most = most
+        for role, text in chosen.items():
+            if role != IGNORE and not named(header.row.cells, text):
+                raise self.lacking(f"column {quoted(text)}", f"correct --column {role}=")
+        self.ignored = {c for t in self.to_ignore(chosen) for c in named(header.row.cells, t)}
+
+    def __contains__(self, role: str) -> bool:
+        return role in self.roles
+
+    @cached_property
+    def rows(self) -> list[Row]:
+        return self.header.body(self._most)
+
+    def to_ignore(self, chosen: Mapping[str, str]) -> list[str]:
+        """The headers that the user wants left out."""
+        text = chosen.get(IGNORE, "")
+        return [text] if named(self.header.row.cells, text) else list(filter(None, text.split(",")))
+
+    def claiming(self, *roles: str) -> list[int]:
+        """The columns whose headers suggest one of the roles, the likeliest first."""
+        claims = self.header.claims
+        columns = (c for c, (role, _) in claims.items() if base_role(role) in roles)
+        return sorted(set(columns) - self.ignored, key=lambda column: (claims[column][1], column))
+
+    def rank(self, column: int) -> int:
+        return self.header.claims[column][1]
+
+    def title(self, column: int) -> str:
+        """The header, or what the user called the column where that states a unit."""
+        role, rank = self.header.claims.get(column, ("", 0))
+        return role if rank == CHOSEN and "(" in role else self.header.row.cell(column)
+
+    def best(self, role: str, columns: Collection[int]) -> int | None:
+        """The one of these claimants that has the role."""
+        top = min(map(self.rank, columns), default=None)
+        tied = [column for column in columns if self.rank(column) == top]
+        if len(tied) > 1:
+            raise self.refusal(
+                self.header.row,
+                None,
+                f"the columns {self.header.titles(tied)} could each be the {role}: rename one, "
+                f"or choose with --column {quoted(role) if ' ' in role else role}=HEADER",
+            )
+        return tied[0] if tied else None
+
+    def take(self, role: str, column: int | None) -> None:
+        if column is not None:
+            self.roles[role] = column
+
+    def filled(self, column: int | None) -> list[str]:
+        """The cells of a column that are not blank."""
+        return [text for row in self.rows if (text := row.cell(column)) not in BLANKS]
+
+    def holds_numbers(self, column: int | None) -> bool:
+        texts = set(self.filled(column))
+        return bool(texts) and all(readings(_CURRENCY.sub("", text)) for text in texts)
+
+    def spare(self, *, untitled: bool = False) -> list[int]:
+        """The columns that have no role, and that the user has not waved away."""
+        taken = {*self.roles.values(), *self.ignored}
+        cells = enumerate(self.header.row.cells)
+        return [column for column, cell in cells if column not in taken and (cell or untitled)]
+
+    def text(self, row: Row, role: str) -> str:
+        return cleaned(row.cell(self.roles.get(role)))
+
+    def number(self, row: Row, role: str, part: str | None = None) -> float | None:
+        """The value of the cell, or of a part of it; None where it is blank, or a dash."""
+        text = self._numeral(row, role) if part is None else part
+        if text in BLANKS:
+            return None
+        try:
+            return parse_number(text, self._conventions[role])
+        except InputError as error:
+            raise self.refusal(row, role, str(error)) from None
+
+    def amount(self, row: Row, role: str) -> float | None:
+        """A limit or a cost, which is never negative; None where there is none."""
+        value = None if self.is_open(row, role) else self.number(row, role)
+        if value is not None and value < 0:
+            raise self.refusal(row, role, f"{value:g} cannot be the {base_role(role)}: correct it")
+        return value
+
+    def is_open(self, row: Row, role: str) -> bool:
+        """Whether the cell is blank, or says in words that there is no limit."""
+        text = self.text(row, role)
+        return text in (*BLANKS, "∞") or (text[0].isalpha() and folded(text) in _NO_LIMIT)
+
+    def refusal(self, row: Row, role: str | int | None, message: str) -> InputError:
+        return PlacedError(self.placed(row, role, message))
+
+    def placed(self, row: Row, role: str | int | None, message: str) -> str:
+        """The message after the file and the cell, which a role or a column's number gives."""
+        column = self.roles.get(role) if isinstance(role, str) else role
+        return f"{self.name}: {self.header.place(row, column)}: {message}"
+
+    def lacking(self, what: str, remedy: str) -> InputError:
+        """The refusal of a header that lacks a column."""
+        row = self.header.row
+        titles = self.header.titles([column for column, cell in enumerate(row.cells) if cell])
+        return self.refusal(row, None, f"no {what} among {titles}: {remedy}")
+
+    def report(self) -> None:
+        """Say how the table was understood."""
+        sheet = self.header.sheet
+        facts = [] if sheet.title is None else [f"sheet {quoted(sheet.title)}"]
+        if sheet.delimiter not in (None, ","):
+            facts.append(f"cells split at {DELIMITERS.get(sheet.delimiter or '', 'its sep= mark')}")
+        if self.header.row.number > 1:
+            facts.append(f"header in row {self.header.row.number}")
+        numeric = [role for role in self.roles if base_role(role) in (*_TELLING, *_PRICES)]
+        if self._decimal is None and any(self._conventions[role] == "comma" for role in numeric):
+            facts.append("decimal commas")
+        for role in numeric:
+            text = next(filter(is_ambiguous, self._cells(role)), None)
+            if text and (value := readings(text).get(self._conventions[role] or "")) is not None:
+                facts.append(f"{role} {text} read as {value:g}")
+        titles = ((role, self.header.titles([column])) for role, column in self.roles.items())
+        facts.append("columns " + ", ".join(f"{role}={title}" for role, title in titles))
+        if unused := self.spare():
+            facts.append(f"not used: {self.header.titles(unused)}")
+        log.info("%s: %s", self.name, "; ".join(facts))
+
+    @cached_property
+    def _conventions(self) -> dict[str, str | None]:
+        """The decimal mark of each column; None where nothing settles it."""
+        shown = {
+            role: shown_convention(self._cells(role), DEGREES.get(role, MAX_NUMBER))
+            for role in self.roles
+        }
+        telling = [role for role in self.roles if base_role(role) in (*_TELLING, *_PRICES[:2])]
+        others = {convention for role in telling if (convention := shown[role])}
+        return {role: self._convention(role, shown[role], others) for role in self.roles}
+
+    def _convention(self, role: str, shown: str | None, others: set[str]) -> str | None:
+        if (role in DEGREES and shown) or not any(map(is_ambiguous, self._cells(role))):
+            return shown
+        if self._decimal or shown:
+            return self._decimal or shown
+        if others == {"comma"} or (others == {"point"} and not self._doubts_points(role)):
+            return min(others)
+        if role in ("x", "y") and self.header.sheet.delimiter == "," and not others:
+            decimals = (re.fullmatch(r"0|-?\d+\.\d+", text) for text in self._cells(role))
+            return "point" if all(decimals) else None
+        return None
+
+    def _doubts_points(self, role: str) -> bool:
+        """Coordinates are often pasted with points into a sheet that has decimal commas."""
+        cells = list(self._cells(role))
+        has_whole_numbers = any(text.isdigit() and text != "0" for text in cells)
+        may_be_thousands = has_whole_numbers and any("." in text for text in cells)
+        return self.header.sheet.delimiter == ";" or (role not in ("x", "y") and may_be_thousands)
+
+    def _cells(self, role: str) -> Iterable[str]:
+        return (self._numeral(row, role) for row in self.rows)
+
+    def _numeral(self, row: Row, role: str) -> str:
+        text = row.cell(self.roles.get(role))
+        return _CURRENCY.sub("", text) if role in _PRICES and _CURRENCY.search(text) else text

@@ -1,0 +1,1 @@
+"""Windows, shifts and lengths of time, from the cells of tables."""

@@ -1,0 +1,213 @@
+"""The cells of times on one scale, minutes, with a question wherever a number's unit is open."""
+
+import datetime
+import logging
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from vrpb.core.errors import InputError
+from vrpb.core.problem.times import minutes_in
+from vrpb.instances.files.doubts import doubt
+from vrpb.instances.files.sheets import Row
+from vrpb.instances.files.text import quoted
+from vrpb.instances.tables.table import Table, base_role
+from vrpb.instances.tables.times.clock_times import DAY, Stamp, stamp_of
+from vrpb.instances.tables.times.time_headers import MINUTES_IN, stated_unit
+
+HOURS_AT_MOST = 24  # bare times up to this could be hours
+SECONDS_AT_LEAST = 3 * DAY  # and from this on, seconds
+USUAL_SERVICE = 240  # minutes; a longer one is more likely in another unit
+EXCEL_DAY_ZERO = datetime.date(1899, 12, 30)
+EXCEL_DATES = (36_526, 73_050)  # the numbers of the years 2000 to 2100
+LAST_FALSE_YEAR = 1904  # Excel and pandas put a time alone on a day up to this
+
+log = logging.getLogger(__name__)
+
+
+class TimeCell(NamedTuple):
+    """A cell that holds a time, or one end of a window."""
+
+    table: Table
+    row: Row
+    role: str
+    text: str
+
+    @property
+    def unit(self) -> str | None:
+        return stated_unit(self.table.title(self.table.roles[self.role]))
+
+    @property
+    def way_out(self) -> str:
+        title = self.table.header.row.cell(self.table.roles[self.role])
+        return f"or give --column ignore={quoted(title)}"
+
+    def number(self) -> float:
+        if not re.fullmatch(r"'?[-+\d.,' e]+|=.*", self.text, re.IGNORECASE):
+            raise self.refusal(
+                f"{quoted(self.text)} is no time: write one such as 8:00, 2 pm or 15 min, "
+                f"{self.way_out}"
+            )
+        value = self.table.number(self.row, self.role, self.text) or 0.0
+        if value < 0:
+            raise self.refusal(f"the time {value:g} is negative: correct it")
+        return value
+
+    def refusal(self, message: str) -> InputError:
+        return self.table.refusal(self.row, self.role, message)
+
+    def doubt(self, message: str) -> None:
+        doubt(self.table.placed(self.row, self.role, message))
+
+    def question(self, units: str) -> InputError:
+        return self.refusal(
+            f"{quoted(self.text)} could be {units}: give --time-unit, or end the header with (h), "
+            f"(min) or (s), as in '{base_role(self.role)} (min)'"
+        )
+
+
+def counted_in(unit: str, value: float) -> float:
+    """So many of the unit, in minutes."""
+    return value / 60 if unit == "seconds" else value * MINUTES_IN[unit]
+
+
+def as_stamps(cells: Sequence[TimeCell], *, is_real: bool) -> list[Stamp | None]:
+    """The times of day among the cells, with the numbers that can only stand for one."""
+    stamps = [stamp_of(cell.text) for cell in cells]
+    bare = {n: cell for n, cell in enumerate(cells) if stamps[n] is None and cell.unit is None}
+    values = {n: cell.number() for n, cell in bare.items()}
+    texts = [cell.text for cell in bare.values()]
+    if any(re.fullmatch(r"0\d{3}", text) and int(text) for text in texts) and all(
+        re.fullmatch(r"[012]?\d[0-5]\d|0", text) for text in texts
+    ):
+        found = {n: Stamp(value // 100 * 60 + value % 100) for n, value in values.items()}
+    elif _are_days(list(values.values()), 0, 1.5, is_real=is_real or any(stamps)):
+        found = {n: Stamp(round(value * DAY)) for n, value in values.items()}
+    elif _are_days(list(values.values()), *EXCEL_DATES, is_real=is_real):
+        days = {n: divmod(round(value * DAY), DAY) for n, value in values.items()}
+        found = {
+            n: Stamp(minutes, (EXCEL_DAY_ZERO + datetime.timedelta(day),) * 2)
+            for n, (day, minutes) in days.items()
+        }
+    elif any(stamps) and all(v <= HOURS_AT_MOST and v.is_integer() for v in values.values()):
+        found = {n: Stamp(60 * value) for n, value in values.items()}
+    else:
+        found = {}
+    return [found.get(n, stamp) for n, stamp in enumerate(stamps)]
+
+
+def _are_days(values: Sequence[float], low: float, high: float, *, is_real: bool) -> bool:
+    """Excel counts in days, and shows that where a cell has lost its format: 8:00 is 0.33333."""
+    if not all(low <= value <= high for value in values):
+        return False
+    parts = [value % 1 for value in values if value % 1]
+    on_the_minute = all(abs(part * DAY - round(part * DAY)) < 0.08 for part in parts)
+    recurs = any(abs(part - round(part, 3)) > 1e-8 for part in parts)
+    return bool(parts) and on_the_minute and (is_real or recurs)
+
+
+def bare_unit(cells: Sequence[TimeCell], option: str | None, *, beside_clock: bool) -> str:
+    """What the numbers among the starts and ends of windows count, where no header says it."""
+    if option or not cells:
+        return option or "minutes"
+    largest = max(cells, key=TimeCell.number)
+    values = [cell.number() for cell in cells]
+    if 0 < largest.number() <= HOURS_AT_MOST:
+        raise largest.question("hours or minutes")
+    if largest.number() > DAY and all(v <= 2400 and v % 100 in (0, 15, 30, 45, 59) for v in values):
+        raise largest.question("minutes, or a time of day that lacks its colon")
+    if largest.number() >= SECONDS_AT_LEAST:
+        raise largest.question("minutes or seconds")
+    if beside_clock and largest.number():
+        raise largest.question("minutes, or a time of day that lacks its colon")
+    log.info("%s: times taken as minutes", largest.table.name)
+    return "minutes"
+
+
+def on_one_day(
+    cells: Sequence[TimeCell], stamps: Sequence[Stamp | None]
+) -> tuple[list[float], datetime.date | None]:
+    """For each cell, the minutes that its date and zone add; and the first day, if it is known."""
+    dated = {n: stamp for n, stamp in enumerate(stamps) if stamp and stamp.dates}
+    if not dated:
+        return [0.0] * len(cells), None
+    orders = [[stamp.dates[order] for stamp in dated.values()] for order in (0, 1)]
+    possible = [list(filter(None, dates)) for dates in orders if all(dates)]
+    example = cells[next(iter(dated))]
+    if not possible:
+        raise example.refusal("some dates have the day first and some the month: write 2030-12-31")
+    dates = min(possible, key=lambda own: max(own) - min(own))
+    first, is_open = min(dates), possible[0] != possible[-1]
+    if is_open and first != max(dates):
+        example.doubt(
+            f"the day and the month could be either way round, and the dates are taken as {first} "
+            f"to {max(dates)}: write them like that to settle it"
+        )
+    is_false = first.year <= LAST_FALSE_YEAR
+    if is_false and len(dated) < sum(map(bool, stamps)):
+        first = min(first, datetime.date(1899, 12, 31))  # Excel's 26:00 is 1900-01-01 02:00
+    home = next((stamp.zone for stamp in dated.values() if stamp.zone is not None), 0)
+    added = [0.0] * len(cells)
+    for (n, stamp), date in zip(dated.items(), dates, strict=True):
+        added[n] = (date - first).days * DAY + (0 if stamp.zone is None else home - stamp.zone)
+    return added, None if is_false or (is_open and first == max(dates)) else first
+
+
+def lengths(cells: Sequence[TimeCell], option: str | None, *, is_service: bool) -> list[float]:
+    """A column of lengths of time, in minutes."""
+    stated = [_length(cell, is_service=is_service) for cell in cells]
+    bare = [cell for cell, minutes in zip(cells, stated, strict=True) if minutes is None]
+    unit = _length_unit(bare, option, is_service=is_service) if bare else "minutes"
+    return [
+        minutes
+        if minutes is not None
+        else counted_in(unit, cell.number())
+        if unit
+        else round(cell.number() * DAY)
+        for cell, minutes in zip(cells, stated, strict=True)
+    ]
+
+
+def stated_length(text: str) -> float | None:
+    """The minutes of a length of time that has its own unit."""
+    if iso := re.fullmatch(r"PT((?:\d+[HMS]){1,3})", text):
+        return minutes_in(iso[1])
+    if spelt := re.fullmatch(r"(\d{1,4}) days?,? (.+)|(?:1899-12-3[01]|1900-01-0(\d)) (.+)", text):
+        rest = minutes_in(spelt[2] or spelt[4])
+        return None if rest is None else DAY * int(spelt[1] or spelt[3] or 0) + rest
+    return minutes_in(text) if len(text) < 40 and text.isascii() else None
+
+
+def _length(cell: TimeCell, *, is_service: bool) -> float | None:
+    minutes = stated_length(cell.text)
+    if minutes is None or not is_service or ":" not in cell.text:
+        return minutes
+    if cell.unit in ("minutes", "seconds") and cell.text.count(":") == 1 and minutes >= 60:
+        return minutes / 60
+    if minutes > USUAL_SERVICE and cell.unit is None:
+        raise cell.refusal(
+            f"{quoted(cell.text)} could be hours or minutes: write it as in 10 min or 10h"
+        )
+    return minutes
+
+
+def _length_unit(cells: Sequence[TimeCell], option: str | None, *, is_service: bool) -> str | None:
+    """None for Excel's fractions of a day."""
+    if unit := cells[0].unit:
+        return unit
+    largest = max(cells, key=TimeCell.number)
+    value, values = largest.number(), [cell.number() for cell in cells]
+    if is_service and option == "hours" and 60 * value > USUAL_SERVICE:
+        raise largest.refusal(
+            f"{value:g} hours is long for a service: end the header with (h) or (min)"
+        )
+    if option or not value:
+        return option or "minutes"
+    if _are_days(values, 0, 0.2 if is_service else 1, is_real=False):
+        return None
+    is_fraction = value <= 2 and any(number % 1 for number in values)
+    if is_fraction or (not is_service and value <= HOURS_AT_MOST):
+        raise largest.question("hours or minutes")
+    if value > (USUAL_SERVICE if is_service else SECONDS_AT_LEAST):
+        raise largest.question("minutes or seconds")
+    return "minutes"
