@@ -1,8 +1,11 @@
-"""When a bound proves a cost, and when it contradicts one."""
+"""Gaps, and a loose comparison for figures that were stored or published.
+
+What a run may claim is stricter, and depends on the instance: see `precision.py`.
+"""
 
 import math
 
-TOLERANCE = 1e-7  # relative; a bound this close to a cost proves it optimal
+TOLERANCE = 1e-7  # relative
 
 
 def rounded_up(bound: float) -> float:

@@ -1,7 +1,6 @@
 """HiGHS, kept quiet, on one thread and within a run's time."""
 
 import math
-import sys
 from collections.abc import Callable
 
 import highspy
@@ -15,13 +14,6 @@ from vrpb.core.runtime.run import Run
 
 # No model here has a cost that can fall for ever, so "unbounded or infeasible" means infeasible.
 INFEASIBLE = (HighsModelStatus.kInfeasible, HighsModelStatus.kUnboundedOrInfeasible)
-
-COST_BITS = 18
-
-
-def cost_scale(typical: float) -> float:
-    """The power of two that brings a cost near 2^COST_BITS: HiGHS's tolerances are absolute."""
-    return 2.0 ** min(COST_BITS - math.frexp(typical)[1], sys.float_info.max_exp - 1)
 
 
 def quiet_highs() -> highspy.Highs:

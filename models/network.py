@@ -76,6 +76,8 @@ def _near(costs: Floats) -> float:
     for sample in (cheapest, costs):
         positive = sample[np.isfinite(sample) & (sample > 0)]
         if positive.size:
+            distinct = np.unique(positive)  # so that a placeholder counts once
+            positive = positive[positive <= 100 * distinct[(len(distinct) - 1) // 2]]
             return float(np.minimum(positive, 10 * np.median(positive)).mean())
     return 1.0
 

@@ -6,6 +6,7 @@ import threading
 from vrpb.core import gap
 from vrpb.core.instance import Instance
 from vrpb.core.plan import Plan
+from vrpb.core.precision import Precision
 from vrpb.core.runtime.budget import Budget
 from vrpb.core.runtime.progress import Progress
 
@@ -23,6 +24,7 @@ class Run:
         self, instance: Instance, budget: Budget | None = None, target_gap: float = 0.0
     ) -> None:
         self.budget = budget or Budget()
+        self.precision = Precision(instance)
         self.plan: Plan | None = None
         self.cost = math.inf
         self.bound = -math.inf
@@ -38,9 +40,12 @@ class Run:
         """Post a valid plan; tells whether it is the best so far."""
         cost = self._instance.cost(plan)
         with self._lock:
-            if cost == self.cost and self.plan is not None and plan.routes < self.plan.routes:
-                self.plan = plan  # so that the order in which threads post does not matter
-            if cost >= self.cost:
+            saving = self.cost - cost
+            if self.plan is not None and self.precision.blurs(cost, self.cost):
+                saving = self.precision.saving(self.plan, plan)
+            if saving == 0 and self.plan is not None and _order(plan) < _order(self.plan):
+                self.plan, self.cost = plan, cost  # whichever thread posts first
+            if not saving > 0:
                 return False
             self.plan, self.cost = plan, cost
             self._record()
@@ -50,7 +55,7 @@ class Run:
         """Post a finite number that no valid plan undercuts, and what proves it."""
         if not math.isfinite(bound):
             raise ValueError(f"{source} gave the bound {bound}")
-        bound = self.sharpened(float(bound))
+        bound = self.precision.sharpened(float(bound))
         with self._lock:
             if bound > self.bound:
                 self.bound, self.bound_source = bound, source
@@ -64,14 +69,6 @@ class Run:
         with self._lock:
             self.iterations += iterations
 
-    def sharpened(self, bound: float) -> float:
-        """The bound after what costs imply: they are never negative, and may all be whole."""
-        if bound <= 0:
-            return 0.0
-        if self._instance.has_integer_costs and math.isfinite(bound):
-            return gap.rounded_up(bound)
-        return bound
-
     @property
     def settled(self) -> bool:
         """Whether there is nothing left to find: a proof, or the gap that was asked for."""
@@ -80,7 +77,9 @@ class Run:
         cost, bound = self.cost, self.bound
         if math.isinf(cost) or math.isinf(bound):
             return False
-        return gap.proves(bound, cost) or gap.relative_gap(cost, bound) <= self._target_gap
+        return (
+            self.precision.proves(bound, cost) or gap.relative_gap(cost, bound) <= self._target_gap
+        )
 
     @property
     def finished(self) -> bool:
@@ -101,3 +100,7 @@ class Run:
         ):
             self.history.pop()
         self.history.append(now)
+
+
+def _order(plan: Plan) -> tuple[tuple[tuple[int, ...], ...], tuple[int, ...]]:
+    return plan.routes, plan.type_numbers

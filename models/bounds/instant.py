@@ -10,9 +10,10 @@ from vrpb.core.instance import Instance
 from vrpb.core.problem.distances import ROUNDINGS
 from vrpb.core.runtime.run import Run
 from vrpb.models.network import Network
+from vrpb.models.scaling import LONG_SUM_ERROR
 
 ASSIGNMENT_NODES = 1_300
-SAFETY = 1 - 1e-10  # far more than the rounding errors of the sums here
+SAFETY = 1 - LONG_SUM_ERROR
 
 
 def offer_simple_bounds(instance: Instance, run: Run) -> None:
@@ -21,7 +22,7 @@ def offer_simple_bounds(instance: Instance, run: Run) -> None:
     for source, bound in (("radial", radial_bound), ("nearest neighbours", neighbour_bound)):
         value = bound(instance)
         if np.isfinite(value):
-            run.offer_bound(SAFETY * value + vehicles, source)
+            run.offer_bound(SAFETY * (value + vehicles), source)
 
 
 def radial_bound(instance: Instance) -> float:

@@ -9,9 +9,8 @@ from scipy import sparse
 
 from vrpb.core.arrays import Bools, Floats, Ints
 from vrpb.core.runtime.run import Run
-from vrpb.models.highs import add_rows, cost_scale, interrupt_when_finished, quiet_highs, run_lp
-
-ROUNDING = 1e-13  # relative to the terms of a sum; well above its floating-point error
+from vrpb.models.highs import add_rows, interrupt_when_finished, quiet_highs, run_lp
+from vrpb.models.scaling import SUM_ERROR, LpScale, plan_size
 
 
 class Row(NamedTuple):
@@ -37,7 +36,7 @@ class LinearProgramme:
 
     def __init__(self, costs: Floats, run: Run) -> None:
         self._run = run
-        self._scale = cost_scale(min(run.cost, costs.max(initial=0)))
+        self._scale = LpScale(plan_size(run))
         self._highs = quiet_highs()
         interrupt_when_finished(self._highs, run)
         self._costs = np.zeros(0)
@@ -53,7 +52,7 @@ class LinearProgramme:
         count = len(costs)
         numbers = len(self._costs) + np.arange(count)
         self._highs.addVars(count, np.zeros(count), np.ones(count))
-        scaled = np.minimum(costs, self._run.cost) * self._scale
+        scaled = self._scale.costs(np.minimum(costs, self._run.cost))
         self._highs.changeColsCost(count, numbers.astype(np.int32), scaled)
         self._costs = np.concatenate([self._costs, costs])
         unused = sparse.csr_array((self.row_count, count))
@@ -88,7 +87,7 @@ class LinearProgramme:
             return None
         solution = self._highs.getSolution()
         slacks = np.abs(self._limits - np.array(solution.row_value)[:, None]).min(axis=1)
-        proof = self._lagrangian_bound(np.array(solution.row_dual) / self._scale)
+        proof = self._lagrangian_bound(np.array(solution.row_dual) / self._scale.factor)
         return Solution(np.array(solution.col_value), slacks, *proof)
 
     def _lagrangian_bound(self, duals: Floats) -> tuple[float, Floats]:
@@ -97,6 +96,6 @@ class LinearProgramme:
         duals = np.where(np.isfinite(sides), duals, 0.0)
         terms = duals * np.where(np.isfinite(sides), sides, 0.0)
         reduced = self._costs - duals @ self._rows
-        reduced -= ROUNDING * (self._costs + np.abs(duals) @ abs(self._rows))
-        bound = terms.sum() - ROUNDING * np.abs(terms).sum() + np.minimum(reduced, 0).sum()
+        reduced -= SUM_ERROR * (self._costs + np.abs(duals) @ abs(self._rows))
+        bound = terms.sum() - SUM_ERROR * np.abs(terms).sum() + np.minimum(reduced, 0).sum()
         return float(bound), np.maximum(reduced, 0)

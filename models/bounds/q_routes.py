@@ -22,12 +22,12 @@ from vrpb.models.bounds.coarse_loads import Loads, relaxed_loads, rounded_loads
 from vrpb.models.bounds.load_paths import LoadGraph, LoadTable
 from vrpb.models.bounds.parameters import Ladder
 from vrpb.models.network import Network, Side, arcs_into, cheapest_arcs
+from vrpb.models.scaling import LONG_SUM_ERROR
 from vrpb.models.stopping import FinishedError, stop_if_finished
 
 SOURCE = "Lagrangian relaxation over q-routes"
 STEPS_AT_ONCE = 20_000_000
 USED_ARC = 0.005  # the share of its head's flow from which an arc joins the sparse graph
-ROUNDING_ERROR = 1e-10  # relative to the prizes' size
 
 
 @dataclass(frozen=True)
@@ -237,7 +237,7 @@ class Ascent:
             ends.append((table + rate * np.arange(len(table))[:, None]).min(axis=0))
         cheapest = float((ends[0][:, None] + self._links + ends[1][None, :]).min())
         bound = math.fsum(prizes[1:]) + min(routes * cheapest for routes in self._network.fleet)
-        bound -= ROUNDING_ERROR * float(np.abs(prizes).sum())
+        bound -= LONG_SUM_ERROR * (float(np.abs(prizes).sum()) + abs(bound))
         if self._bound < bound < math.inf:
             self._bound = bound
             self._run.offer_bound(bound, SOURCE)

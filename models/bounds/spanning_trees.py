@@ -19,11 +19,11 @@ from vrpb.models.bounds import prim
 from vrpb.models.bounds.instant import further_routes, round_trips
 from vrpb.models.bounds.parameters import Ladder
 from vrpb.models.bounds.prim import Metric, Nodes
+from vrpb.models.scaling import SUM_ERROR
 
 Arcs = tuple[Ints, Ints, Floats]  # tails, heads and net costs
 
 SOURCE = "Lagrangian relaxation over spanning trees"
-ROUNDING_ERROR = 1e-12  # relative to the numbers that each arc's net cost is made of
 
 
 class Forest:
@@ -59,7 +59,7 @@ class Forest:
             parts.append((parents[:-1], nodes.numbers[:-1], keys[:-1]))
         tails, heads, costs = map(np.concatenate, zip(*parts, strict=True))
         bound = math.fsum(costs) - 2 * math.fsum(penalties) + float(slopes @ self.climbs)
-        error = ROUNDING_ERROR * (np.abs(values).max() * len(costs) + abs(bound))
+        error = 10 * SUM_ERROR * (np.abs(values).max() * len(costs) + abs(bound))
         return bound - error if math.isfinite(bound) else math.inf, (tails, heads, costs)
 
     def _links(self, lasts: Nodes, firsts: Nodes, scratch: Floats) -> Arcs:

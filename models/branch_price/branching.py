@@ -7,6 +7,7 @@ import numpy as np
 
 from vrpb.core.arrays import Floats, Ints
 from vrpb.models.branch_price.context import Context
+from vrpb.models.branch_price.master import walks
 from vrpb.models.branch_price.master.node import Node
 from vrpb.models.branch_price.master.restricted_master import Master
 from vrpb.models.branch_price.master.rows import Branch
@@ -16,7 +17,7 @@ Arcs = tuple[Ints, Ints]
 
 
 def branch(context: Context, node: Node, master: Master) -> list[Node]:
-    """Two nodes that share out this one's plans; none if the LP's flow is whole."""
+    """Two nodes that share out this one's plans; none if it is closed or beyond help."""
     flow = master.flow()
     routes = flow[0].sum()
     if abs(routes - round(routes)) > 0.01:
@@ -26,7 +27,7 @@ def branch(context: Context, node: Node, master: Master) -> list[Node]:
 
     candidates = _candidates(context, flow)
     if not candidates:
-        return []
+        return _around_plan(context, node, flow)
     gap = context.cutoff - master.objective
     best_score, best = -math.inf, _split(flow, candidates[0])
     with master.trial(context.parameters.candidate_pivots):
@@ -37,6 +38,22 @@ def branch(context: Context, node: Node, master: Master) -> list[Node]:
             if score > best_score:
                 best_score, best = score, rows
     return [_child(node, row) for row in best]
+
+
+def _around_plan(context: Context, node: Node, flow: Floats) -> list[Node]:
+    """The flow is whole, and rounding keeps the bound short of its cost: bar an arc, or fix it."""
+    if walks.plan_of(context.network, flow) is None:
+        return []
+    customers = range(1, context.network.instance.customers + 1)
+    for tail, head in np.argwhere(flow > 0.5).tolist():
+        barred, fixed = node.allowed.copy(), node.allowed.copy()
+        fixed[tail] &= tail not in customers
+        fixed[:, head] &= head not in customers
+        barred[tail, head], fixed[tail, head] = False, True
+        if (node.allowed & ~fixed).any():
+            return [replace(node, allowed=arcs, depth=node.depth + 1) for arcs in (barred, fixed)]
+    node.bound = context.cutoff  # its only plan has been posted
+    return []
 
 
 def _split(flow: Floats, arcs: Arcs) -> tuple[Branch, Branch]:

@@ -1,6 +1,5 @@
 """What all nodes of one search share."""
 
-from vrpb.core import gap
 from vrpb.core.arrays import Floats
 from vrpb.core.runtime.run import Run
 from vrpb.models.branch_price.master import walks
@@ -8,13 +7,12 @@ from vrpb.models.branch_price.parameters import Parameters
 from vrpb.models.branch_price.pricing.pricer import Pricer
 from vrpb.models.network import Network
 
-CUTOFF_MARGIN = gap.TOLERANCE / 5
-
 
 class Context:
     def __init__(self, network: Network, run: Run, parameters: Parameters) -> None:
         self.network, self.run, self.parameters = network, run, parameters
         self.pricers = [Pricer(network, side, run, parameters) for side in network.sides]
+        self._cost = self._cutoff = network.ceiling
 
     @property
     def cutoff(self) -> float:
@@ -23,13 +21,9 @@ class Context:
         A bound at the cutoff proves the best plan optimal or, with no plan, that none exists.
         """
         cost = self.run.cost
-        if cost >= self.network.ceiling:
-            return self.network.ceiling
-        cutoff = cost * (1 - CUTOFF_MARGIN)
-        if self.network.instance.has_integer_costs:
-            next_better = cost - 1 + min(0.6, 1e-3 + 10 * gap.TOLERANCE * cost)
-            return min(cutoff, next_better)
-        return cutoff
+        if cost < self._cost:
+            self._cost, self._cutoff = cost, min(self._cutoff, self.run.precision.cutoff(cost))
+        return self._cutoff
 
     def offer_flow(self, flow: Floats) -> None:
         plan = walks.plan_of(self.network, flow)

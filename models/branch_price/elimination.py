@@ -10,15 +10,14 @@ from vrpb.models.branch_price.master.node import Node
 from vrpb.models.branch_price.master.rows import SubsetRow
 from vrpb.models.branch_price.separation import full_memory
 from vrpb.models.network import Side
-
-MARGIN = 1e-10  # of the cutoff; covers rounding errors in sums of reduced costs
+from vrpb.models.scaling import LONG_SUM_ERROR
 
 
 def reduce_node(context: Context, node: Node, priced: Priced) -> None:
     """Narrow `node.allowed` and `node.pools`, given an exact pricing under the node's rows."""
     network, duals, cutoff = context.network, priced.duals, context.cutoff
     deliveries, pickups = context.pricers
-    room = duals.room(priced.cheapest, cutoff) + MARGIN * cutoff
+    room = duals.room(priced.cheapest, cutoff) + LONG_SUM_ERROR * cutoff
     links = network.links(duals.costs)
 
     # Pricing has shown that the way to a first pickup costs at least this.

@@ -8,14 +8,8 @@ from vrpb.core.arrays import Floats
 from vrpb.models.branch_price.context import Context
 from vrpb.models.branch_price.master import rows, walks
 from vrpb.models.branch_price.master.node import Node
-from vrpb.models.highs import (
-    INFEASIBLE,
-    add_columns,
-    add_rows,
-    cost_scale,
-    proving_highs,
-    run_mip,
-)
+from vrpb.models.highs import INFEASIBLE, add_columns, add_rows, proving_highs, run_mip
+from vrpb.models.scaling import Scale
 
 
 def finish_by_mip(context: Context, node: Node, on_bound: Callable[[float], None]) -> None:
@@ -35,20 +29,21 @@ def finish_by_mip(context: Context, node: Node, on_bound: Callable[[float], None
     if not len(columns):
         on_bound(cutoff)
         return
-    scale = cost_scale(max(node.bound, network.near))
+    scale = Scale(context.run, node.bound, widest=network.instance.customers)
     highs = proving_highs(heuristics=False)
     highs.setOptionValue("mip_max_nodes", context.parameters.mip_nodes)
     highs.setOptionValue("mip_pscost_minreliable", 2)
     add_rows(highs, *rows.limits(network, node.fleet, node.rows))
-    costs = walks.totals(columns, network.costs) * scale
+    costs = scale.costs(walks.totals(columns, network.costs))
     add_columns(highs, costs, rows.matrix(network, node.rows, columns), binary=True)
 
     def on_solution(values: Floats) -> None:
         context.offer_flow(walks.arc_flow(columns, np.rint(values), len(network.costs)))
 
     def on_scaled_bound(bound: float) -> None:
-        on_bound(min(cutoff, bound / scale))
+        on_bound(min(cutoff, scale.bound(bound)))
 
     # HiGHS ignores its option objective_bound in a MIP, so it is stopped from outside.
-    if run_mip(highs, context.run, on_solution, on_scaled_bound, cutoff * scale) in INFEASIBLE:
+    enough = scale.enough(cutoff)
+    if run_mip(highs, context.run, on_solution, on_scaled_bound, enough) in INFEASIBLE:
         on_bound(cutoff)

@@ -27,6 +27,7 @@ logger = logging.getLogger(__name__)
 class NodeSolver:
     def __init__(self, context: Context, node: Node, on_bound: Callable[[], None]) -> None:
         self._context, self._node, self._announce = context, node, on_bound
+        node.allowed = node.allowed & (context.network.costs < context.cutoff)
         self._master = Master(context.network, node, context.run, context.cutoff)
         self._with_subset_rows = node.depth > 0
         self._mip_tried = False

@@ -32,9 +32,11 @@ class Tree:
             stop_if_finished(run)
             node = heapq.heappop(self._open)[2]
             while node.bound < context.cutoff:
-                children = None
+                children, before = None, node.bound
                 with suppress(MasterError):
                     children = NodeSolver(context, node, partial(self._announce, node)).solve()
+                if not children and node.bound > 2 * before:
+                    continue  # with a master that is scaled to the new bound
                 if not children:
                     if node.bound < context.cutoff:
                         self._abandoned = min(self._abandoned, node.bound)

@@ -23,7 +23,6 @@ from vrpb.models.formulations.model_data import Arc, Model, ModelData
 from vrpb.models.formulations.size import model_fleet
 from vrpb.models.formulations.three_index import all_legs, build_three_index
 from vrpb.models.formulations.variables import set_solution
-from vrpb.models.highs import cost_scale
 from vrpb.models.mip.strengthening import (
     add_cuts,
     add_load_levels,
@@ -31,8 +30,8 @@ from vrpb.models.mip.strengthening import (
     strong_three_index,
 )
 from vrpb.models.mip.with_highs import Listener, solve_with_highs
+from vrpb.models.scaling import Scale
 
-BOUND_NOISE = 1e-3  # taken off each bound, in scaled costs; far above HiGHS's tolerances
 LEVELS_SHARE = 0.5  # of the time left, at most, for the relaxation with load levels
 FIRST_ARCS = 4  # for each customer, in the first trial
 GROWTH = 1.5  # of the number of arcs, from one trial to the next and on to the whole model
@@ -55,7 +54,7 @@ class Rounds:
         self._excluded_a_plan = False
         self._last: list[Arc] = []  # the solver's latest solution in this round
         self._cutoff = math.inf  # every plan that the model lacks costs at least this
-        self._scale = 1.0
+        self._scale = Scale(run)
         self._listener = Listener(self._on_solution, self._on_bound, self._checkpoint)
 
     def solve(self) -> None:
@@ -88,7 +87,7 @@ class Rounds:
                 return
             if guess > tried:
                 model = self._model(guess)
-                enough = guess * self._scale + BOUND_NOISE
+                enough = self._scale.enough(guess)
                 if solve_with_highs(model, self._run, self._listener, enough) == "infeasible":
                     self._on_bound(math.inf)
             arcs, tried = math.ceil(GROWTH * arcs), guess
@@ -133,18 +132,16 @@ class Rounds:
 
     def _network(self, cutoff: float) -> ModelData:
         """The arcs of the best plan and of all within the cutoff, with costs and loads scaled."""
-        arcs, incumbent = usable_arcs(self._instance), self._run.cost
+        arcs = usable_arcs(self._instance)
         if self._root is not None:
             arcs, self._cutoff = self._root.arcs_within(cutoff), cutoff
             if self._run.plan is not None:
                 arcs[self._run.plan.arcs()] = True
         data = ModelData.over(self._instance, arcs).coarse()
-        self._scale = cost_scale(min(incumbent, max(data.costs.values(), default=0.0)))
-        # Lowering a cost keeps every bound valid, and keeps the scaled costs in range.
-        dearest = 2 * incumbent
+        self._scale = Scale(self._run)
         return replace(
             data,
-            costs={arc: min(cost, dearest) * self._scale for arc, cost in data.costs.items()},
+            costs={arc: self._scale.costs(cost) for arc, cost in data.costs.items()},
             checkpoint=self._checkpoint,
         )
 
@@ -164,7 +161,7 @@ class Rounds:
             self._run.offer_plan(plan)
 
     def _on_bound(self, scaled: float) -> None:
-        bound = min((scaled - BOUND_NOISE) / self._scale, self._cutoff)
+        bound = min(self._scale.bound(scaled), self._cutoff)
         self._run.offer_bound(bound, f"{self._method} model")
 
     def _checkpoint(self) -> None:

@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from vrpb.core import gap as gaps
 from vrpb.core.instance import Instance
 from vrpb.core.plan import Plan
+from vrpb.core.precision import Precision
 from vrpb.core.result import Result, outcome_of
 from vrpb.core.runtime.progress import Progress
 from vrpb.engine import certification
@@ -50,10 +50,12 @@ def bound_with(
         return found
     if found.status == "infeasible":
         raise certification.infeasible_beside_plan(found.method, found.message)
-    cost = instance.cost(settings.initial)
-    status, lower_bound = certification.judge(cost, found.lower_bound, found.bound_source)
+    cost, precision = instance.cost(settings.initial), Precision(instance)
+    status, lower_bound = certification.judge(
+        precision, cost, found.lower_bound, found.bound_source
+    )
     message = None
-    if found.cost is not None and gaps.exceeds(cost, found.cost):
+    if found.cost is not None and precision.exceeds(cost, found.cost):
         message = f"A better plan exists: the search found one of cost {found.cost:.10g}."
     return replace(
         found,

@@ -40,11 +40,13 @@ def _flaw(instance: Instance, result: Result) -> str | None:
         return "the result claims a plan and holds none" if claims_plan else None
     try:
         cost = certification.checked_cost(instance, result.plan, result.method)
-        status, _ = certification.judge(cost, result.lower_bound, result.bound_source)
     except ContradictionError as error:
         return str(error)
-    if result.cost is None or result.status != status:
-        return f"the result's status is {result.status}, and its figures make it {status}"
+    if result.lower_bound is not None and gap.exceeds(result.lower_bound, cost):
+        return f"the lower bound {result.lower_bound!r} lies above a valid plan of cost {cost!r}"
+    statuses = certification.stored_statuses(cost, result.lower_bound)
+    if result.cost is None or result.status not in statuses:
+        return f"the result's status is {result.status}, and its figures make it {statuses[0]}"
     if gap.exceeds(cost, result.cost) or gap.exceeds(result.cost, cost):
         return f"the result states the cost {result.cost!r}, and its plan costs {cost!r}"
     return None

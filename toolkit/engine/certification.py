@@ -6,6 +6,7 @@ from vrpb.core import gap
 from vrpb.core.errors import ContradictionError, InputError
 from vrpb.core.instance import Instance
 from vrpb.core.plan import Plan
+from vrpb.core.precision import Precision
 from vrpb.core.result import Result
 from vrpb.validation.certificate import check
 
@@ -23,15 +24,24 @@ def checked_cost(instance: Instance, plan: Plan, method: str) -> float:
     return instance.cost(certificate.plan)
 
 
-def judge(cost: float, bound: float | None, source: str | None) -> tuple[str, float | None]:
+def judge(
+    precision: Precision, cost: float, bound: float | None, source: str | None
+) -> tuple[str, float | None]:
     """The status of a valid plan, and the bound without any floating-point noise above the cost."""
     if bound is None:
         return "feasible", None
-    if gap.exceeds(bound, cost):
+    if precision.exceeds(bound, cost):
         raise ContradictionError(
             f"the lower bound {bound!r} ({source}) lies above a valid plan of cost {cost!r}"
         )
-    return "optimal" if gap.proves(bound, cost) else "feasible", min(bound, cost)
+    return "optimal" if precision.proves(bound, cost) else "feasible", min(bound, cost)
+
+
+def stored_statuses(cost: float, bound: float | None) -> list[str]:
+    """What the figures of a stored result allow, under the tolerance of any release."""
+    if bound is None or not gap.proves(bound, cost):
+        return ["feasible"]
+    return ["optimal", "feasible"] if bound < cost else ["optimal"]
 
 
 def infeasible_beside_plan(method: str, reason: str | None) -> ContradictionError:

@@ -14,6 +14,7 @@ from vrpb.core.result import Result, outcome_of
 from vrpb.core.runtime.progress import Progress
 from vrpb.core.runtime.run import Run
 from vrpb.engine import certification
+from vrpb.engine.compression import compressed
 from vrpb.engine.methods import METHODS
 from vrpb.engine.remedies import add_remedy
 from vrpb.engine.settings import Settings
@@ -107,12 +108,13 @@ def _prepare(instance: Instance, run: Run, settings: Settings, load: Loader) -> 
     require_solvable(instance, settings)
     if settings.initial is not None:
         settings = replace(settings, initial=with_types(instance, settings.initial))
-    steps, start = load(instance, run, settings), settings.initial
+    solved, posts = compressed(instance, run)
+    steps, start = load(solved, posts, settings), settings.initial
 
     def solve() -> None:
         # A valid start is the plan to beat, whatever the method makes of it.
         if start is not None and not any(route_violations(instance, start)):
-            run.offer_plan(start.unstated())
+            posts.offer_plan(start.unstated())
         for step in steps:
             step()
         if run.infeasible is not None and run.plan is None:
@@ -145,7 +147,7 @@ def _result(instance: Instance, run: Run, settings: Settings, interrupted: bool)
     if cost is not None:
         if message is not None:
             raise certification.infeasible_beside_plan(settings.method, message)
-        status, bound = certification.judge(cost, bound, source)
+        status, bound = certification.judge(run.precision, cost, bound, source)
     elif message is not None:
         status, bound, source, history = "infeasible", None, None, ()
     else:

@@ -11,8 +11,7 @@ from vrpb.core.runtime.compiled import kernel
 from vrpb.models.branch_price.master import rows as master_rows
 from vrpb.models.branch_price.master.rows import Branch, CapacityCut, Row, SubsetRow
 from vrpb.models.network import Network
-
-ROUNDING_ERROR = 1e-13  # relative to the size of the terms that a bound is summed from
+from vrpb.models.scaling import SUM_ERROR
 
 
 @dataclass(frozen=True)
@@ -47,7 +46,7 @@ def read_duals(
     terms = prices * np.where(np.isfinite(limit), limit, 0.0)
     route_price = float(prices[2 * customers])
     terms[2 * customers] = 0.0
-    constant = math.fsum(terms) - ROUNDING_ERROR * float(np.abs(terms).sum())
+    constant = math.fsum(terms) - SUM_ERROR * float(np.abs(terms).sum() + np.abs(prices).sum())
 
     priced = [
         (row, price)

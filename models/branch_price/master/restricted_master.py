@@ -22,12 +22,12 @@ from vrpb.models.branch_price.master.walks import Walks
 from vrpb.models.highs import (
     add_columns,
     add_rows,
-    cost_scale,
     interrupt_when_finished,
     quiet_highs,
     run_lp,
 )
 from vrpb.models.network import Network
+from vrpb.models.scaling import LpScale, plan_size
 from vrpb.models.stopping import MasterError, stop_if_finished
 
 DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4  # values of HiGHS's simplex_strategy
@@ -42,7 +42,9 @@ class Master:
 
     def __init__(self, network: Network, node: Node, run: Run, cutoff: float) -> None:
         self._network, self._node, self._run = network, node, run
-        self._scale = cost_scale(min(cutoff, max(node.bound, network.near) * 4))
+        size = min(cutoff, plan_size(run, node.bound))
+        self._scaling = LpScale(size)
+        self._scale = self._scaling.factor
         self.tolerance = NOISE / self._scale
         self._highs = highs = quiet_highs()
         highs.setOptionValue("presolve", "off")
@@ -52,7 +54,7 @@ class Master:
             interrupt_when_finished(highs, run)
         lower, upper = rows.limits(network, node.fleet, node.rows)
         add_rows(highs, lower, upper)
-        self._artificial_cost = 2 * min(cutoff, max(node.bound, network.near) * 4) + network.near
+        self._artificial_cost = 2 * size + min(size, network.near)
         column = sparse.csc_array(np.maximum(lower, 0.0)[:, None])
         add_columns(highs, np.array([self._artificial_cost * self._scale]), column)
         self._known: set[bytes] = set()
@@ -97,7 +99,7 @@ class Master:
         self._known.update(fresh)
         matrix = rows.matrix(self._network, node.rows, new)
         costs = walks.totals(new, self._network.costs)
-        add_columns(self._highs, costs * self._scale, matrix)
+        add_columns(self._highs, self._scaling.costs(costs), matrix)
         node.walks = walks.stacked(node.walks, new)
         self.values = np.concatenate([self.values, np.zeros(len(new))])
         return int((costs - matrix.T @ self.prices < -self.tolerance).sum())
