@@ -1,8 +1,9 @@
 """Why an instance has no valid plan, and the smallest change that would give it one.
 
-Every reason is a proof. Where all roads are open, a plan with r routes exists exactly when the
-deliveries and the pickups each pack into r vehicles and r customers can open a route; so a remedy
-that rests on a packing that was found is sure to work.
+Every reason is a proof. In the classic problem with all roads open, a plan with r routes exists
+exactly when the deliveries and the pickups each pack into r vehicles and r customers can open a
+route; so a remedy that rests on a packing that was found is sure to work. Beyond that problem, a
+remedy is the least that its reason calls for.
 """
 
 import numpy as np
@@ -12,10 +13,22 @@ from vrpb.core.implications import route_range, usable_arcs
 from vrpb.core.instance import Instance
 from vrpb.core.packing import vehicle_range
 from vrpb.validation.findings import counted, listed
+from vrpb.validation.reasons import single_stops, small_fleet
+from vrpb.validation.reasons.wording import or_skip
+
+FAMILY_REASONS = (  # each may assume that those before it found nothing
+    small_fleet.too_few_openers,
+    single_stops.unservable_stop,
+    small_fleet.too_little_room,
+    small_fleet.clashing_windows,
+    small_fleet.too_few_hours,
+)
 
 
 def diagnose(instance: Instance) -> str | None:
     """A proven reason for infeasibility, with its remedy. None does not prove feasibility."""
+    if instance.features or instance.vehicle_types[0].name:  # a table of types rules out options
+        return next(filter(None, (reason(instance) for reason in FAMILY_REASONS)), None)
     closed_roads = instance.matrix is not None and instance.matrix.max() == np.inf
     if closed_roads and (reason := _cut_off(instance)):
         return reason
@@ -23,7 +36,9 @@ def diagnose(instance: Instance) -> str | None:
     if reason is None:
         return None
     caveat = " (the closed roads may call for more)" if closed_roads else ""
-    return f"{reason}: use {_remedy(instance)}{caveat}"
+    unfilled = _unfilled_fleet(instance) or not _openers(instance)
+    skips = "" if unfilled else or_skip(instance, slice(1, None), "some stops")
+    return f"{reason}: use {_remedy(instance)}{caveat}{skips}"
 
 
 def _too_heavy(instance: Instance) -> str | None:

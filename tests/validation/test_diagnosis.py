@@ -9,6 +9,8 @@ from support.oracle import brute_force, random_instance
 from vrpb.core.instance import Instance
 from vrpb.validation.diagnosis import diagnose
 
+SKIP = "; or give some stops a skip cost and use --allow-skips"
+
 
 def stops(deliveries, pickups=(), closed=(), **rules):
     nodes = 1 + len(deliveries) + len(pickups)
@@ -22,7 +24,7 @@ def stops(deliveries, pickups=(), closed=(), **rules):
 
 def remedies(reason):
     """The rule changes of each alternative that the reason offers."""
-    for alternative in reason.split(": use ")[1].split(", or "):
+    for alternative in reason.removesuffix(SKIP).split(": use ")[1].split(", or "):
         rules = {}
         for option in alternative.split("--")[1:]:
             name, *value = option.split()
@@ -74,7 +76,7 @@ def test_reasons_are_never_false_and_on_open_roads_are_complete_with_working_rem
 def test_the_message_gives_cause_and_remedy(instance, cause, remedy):
     reason = diagnose(instance)
     assert cause in reason
-    assert reason.endswith(remedy)
+    assert reason.removesuffix(SKIP).endswith(remedy)
 
 
 def test_decimal_loads_that_just_fit_are_no_reason():

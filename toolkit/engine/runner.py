@@ -102,7 +102,7 @@ def _check_seconds(instance: Instance) -> float:
 
 
 def _prepare(instance: Instance, run: Run, settings: Settings, load: Loader) -> Step:
-    reason = None if instance.features else diagnose(instance)
+    reason = diagnose(instance)
     if reason is not None:
         return partial(run.declare_infeasible, reason)
     require_solvable(instance, settings)
@@ -180,5 +180,5 @@ def _why_no_plan(settings: Settings, interrupted: bool) -> str:
         remedy += ", use --method hybrid, which can also prove infeasibility"
     return (
         f"No plan was found in time, and infeasibility is not proven. {remedy}, "
-        "or loosen the rules (--vehicles, --fleet free, --allow-pickup-only)."
+        "or loosen the rules (--vehicles, --fleet free, --allow-pickup-only, --allow-skips)."
     )

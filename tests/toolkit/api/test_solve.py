@@ -185,7 +185,7 @@ def test_a_solvers_proof_of_infeasibility_gets_a_remedy_that_works():
     run.declare_infeasible("the model has no solution")
     add_remedy(instance, run, seed=1)
     more = instance.vehicles + 1
-    assert run.infeasible == f"the model has no solution. A plan exists with --vehicles {more}."
+    assert f"no solution. A plan exists with --vehicles {more}; or give" in run.infeasible
     assert brute_force(instance.with_rules(vehicles=more))[0] < math.inf
 
 

@@ -1,0 +1,1 @@
+"""Proofs that an instance beyond the classic problem has no plan."""
