@@ -15,6 +15,6 @@ def rule_losses(instance: Instance, *, holds_vehicle_cost: bool = False) -> Iter
         yield "the format cannot hold the fleet rule: read it with --fleet exact"
     if instance.allow_pickup_only:
         yield "the format cannot allow pickup-only routes: read it with --allow-pickup-only"
-    if instance.vehicle_cost and not holds_vehicle_cost:
+    if not holds_vehicle_cost and instance.vehicle_cost:
         cost = written(instance.vehicle_cost)
         yield f"the format cannot hold a cost for each route: read it with --vehicle-cost {cost}"

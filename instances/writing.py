@@ -10,10 +10,18 @@ from vrpb.instances.files.opening import PathLike
 from vrpb.instances.files.saving import write_atomically
 from vrpb.instances.files.text import printable
 from vrpb.instances.tables.writing import as_csv, as_workbook
-from vrpb.instances.tsplib.writing import joined, lkh_lines, lkh_losses, pyvrp_lines, pyvrp_losses
+from vrpb.instances.tsplib.for_lkh import lkh_lines, lkh_losses
+from vrpb.instances.tsplib.for_pyvrp import pyvrp_lines, pyvrp_losses
+from vrpb.instances.tsplib.writing import joined
 
-DIALECT_OF_SUFFIX = {".vrp": "pyvrp", ".vrpb": "lkh", ".csv": "csv", ".xlsx": "xlsx"}
-DIALECTS = tuple(DIALECT_OF_SUFFIX.values())
+LKH_SUFFIXES = (".vrpb", ".vrpbtw", ".vrpmpd", ".vrpspd", ".vrpspdtw")
+DIALECT_OF_SUFFIX = {
+    ".vrp": "pyvrp",
+    **dict.fromkeys(LKH_SUFFIXES, "lkh"),
+    ".csv": "csv",
+    ".xlsx": "xlsx",
+}
+DIALECTS = tuple(dict.fromkeys(DIALECT_OF_SUFFIX.values()))
 
 log = logging.getLogger(__name__)
 
@@ -30,10 +38,8 @@ def write_instance(path: PathLike, instance: Instance, *, dialect: str | None = 
     if dialect in ("csv", "xlsx"):
         files, losses = (as_csv if dialect == "csv" else as_workbook)(Path(path), instance)
     elif dialect == "lkh":
-        instance.require_only(frozenset(), f"the {dialect} dialect", "leave that out")
         files, losses = {Path(path): joined(lkh_lines(instance))}, list(lkh_losses(instance))
     else:
-        instance.require_only(frozenset(), f"the {dialect} dialect", "leave that out")
         files, losses = {Path(path): joined(pyvrp_lines(instance))}, list(pyvrp_losses(instance))
     for target, data in files.items():
         write_atomically(target, data)

@@ -49,7 +49,20 @@ def parse_sol(source: Source, instance: Instance, decimal: str | None) -> Plan:
     cost, scale = stated_costs.unscaled(content.cost, Plan(routes, types=types), instance)
     if scale != 1:
         log.info("%s: the stated cost is taken to be scaled by %g", source.name, scale)
+    elif instance.distance == "round":
+        _advise_on_rounding(content.cost, Plan(routes, types=types), instance, source.name)
     return Plan(routes, *cost, types=types)
+
+
+def _advise_on_rounding(
+    stated: stated_costs.Stated, plan: Plan, instance: Instance, name: str
+) -> None:
+    """Files that say EUC_2D are often solved with unrounded distances."""
+    if not stated_costs.is_true(stated, plan, instance):
+        for rule in ("exact", "dimacs"):
+            if stated_costs.is_true(stated, plan, instance.with_rules(distance=rule)):
+                log.info("%s: the stated cost is that under --distance %s", name, rule)
+                return
 
 
 def sol_text(instance: Instance, plan: Plan) -> str:

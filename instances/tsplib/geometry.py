@@ -10,7 +10,7 @@ from vrpb.instances.parsed_instance import ParsedInstance
 from vrpb.instances.tsplib import weights
 from vrpb.instances.tsplib.keywords import Document
 from vrpb.instances.tsplib.numbering import Numbering, Rows
-from vrpb.instances.tsplib.vocabulary import ROUNDING_KEY
+from vrpb.instances.tsplib.vocabulary import ROUNDING_KEY, ROUNDINGS
 
 _RULES = {"EUC_2D": "round", "EXACT_2D": "exact"}
 
@@ -64,7 +64,10 @@ def _rule(document: Document, kind: str) -> str | None:
         return "dimacs"
     if part and scale != 1 and kind not in ("EXPLICIT", "EXACT_2D", "EXACT_3D"):
         raise part.refusal("changes how distances are rounded: give --distance, or delete it")
-    return "exact" if kind in _RULES and document.word(ROUNDING_KEY) == "NONE" else _RULES.get(kind)
+    rounding = document.word(ROUNDING_KEY)
+    if rounding and rounding not in ROUNDINGS:
+        raise document.keys[ROUNDING_KEY].refusal(f"must be {' or '.join(ROUNDINGS)}: correct it")
+    return ROUNDINGS.get(rounding, _RULES[kind]) if kind in _RULES else None
 
 
 def _without_names(rows: Rows) -> tuple[Rows, list[str] | None]:

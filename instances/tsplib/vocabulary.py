@@ -8,7 +8,8 @@ from vrpb.instances.files.numerals import reading
 from vrpb.instances.files.text import phrases, quoted
 from vrpb.instances.tsplib.keywords import Document
 
-ROUNDING_KEY = "EDGE_WEIGHT_ROUNDING"  # NONE: EUC_2D as PyVRP reads it, unrounded
+ROUNDING_KEY = "EDGE_WEIGHT_ROUNDING"  # our own key, since PyVRP leaves rounding to its caller
+ROUNDINGS = {"NONE": "exact", "DIMACS": "dimacs"}  # its values, and the distance rule of each
 COMBINED = "PICKUP_AND_DELIVERY_SECTION"
 # What PyVRP states of all vehicles in a key, or of each in a section, by field of VehicleType.
 VEHICLE_KEYS = {
@@ -19,7 +20,7 @@ VEHICLE_KEYS = {
     "max_distance": "VEHICLES_MAX_DISTANCE",
     "depot": "VEHICLES_DEPOT",
 }
-NO_LIMIT = 2**44  # PyVRP's largest value
+NO_LIMIT = 2**44  # PyVRP's largest value, which it also puts on an arc that must not be used
 NO_LATEST = 10_000_000  # in LKH-3's combined section
 NO_DURATION = (0, 999_999)
 MIXED_TYPES = phrases("VRPSPD, VRPMPD, VRPSPDTW, VRPMPDTW, MVRPB")

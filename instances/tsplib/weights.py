@@ -13,8 +13,8 @@ from vrpb.instances.files import limits
 from vrpb.instances.files.numerals import parse_plain
 from vrpb.instances.files.text import quoted
 from vrpb.instances.tsplib.keywords import Part
+from vrpb.instances.tsplib.vocabulary import NO_LIMIT
 
-CLOSED_WEIGHT = 2**44  # what PyVRP puts on an arc that must not be used
 CHUNK_CHARACTERS = 200_000
 GEO_PI = 3.141592  # TSPLIB's published optima rest on these two values
 GEO_RADIUS_KM = 6378.388
@@ -88,7 +88,7 @@ def explicit_matrix(section: Part, layout: str, nodes: int) -> Floats:
     limits.require_matrix(nodes)
     spans = [_SPANS[layout](row, nodes) for row in range(nodes)]
     values = _values(section, sum(map(len, spans)), f"{layout} of DIMENSION {nodes}")
-    values[values == CLOSED_WEIGHT] = math.inf
+    values[values == NO_LIMIT] = math.inf
     if layout == "FULL_MATRIX":
         return values.reshape(nodes, nodes)
     matrix, start = np.zeros((nodes, nodes)), 0

@@ -15,8 +15,8 @@ from vrpb.engine.methods import PYOMO_METHODS
 
 dialect = click.option(
     "--dialect",
-    type=click.Choice(["pyvrp", "lkh", "csv"]),
-    help="[default: by the ending: .vrp, .vrpb or .csv]",
+    type=click.Choice(["pyvrp", "lkh", "csv", "xlsx"]),
+    help="[default: by the ending: .vrp, .vrpb, .csv or .xlsx]",
 )
 
 
@@ -64,7 +64,7 @@ def generate(terminal: Terminal, /, output: Path, dialect: str | None, **chosen:
 def convert(
     terminal: Terminal, reading: Reading, source: str, output: Path, dialect: str | None
 ) -> Exit:
-    """Write an instance for PyVRP (.vrp), LKH-3 (.vrpb) or as .csv."""
+    """Write an instance for PyVRP (.vrp), LKH-3 (.vrpb) or as a table."""
     reading.guard([source], [output])
     vrpb.write(output, reading.instance(source), dialect=dialect)
     terminal.note(f"Wrote {output}")

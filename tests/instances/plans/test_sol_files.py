@@ -146,3 +146,9 @@ def test_published_plans_are_valid_at_the_reference_cost(file, plan_file):
     assert plan.stated_cost is not None
     assert not misstates_cost(plan, cost)
     assert misstates_cost(plan, cost * 1.0001)
+
+
+def test_a_cost_of_unrounded_distances_is_told_so(put, caplog):
+    caplog.set_level("INFO")
+    read_plan(put("Route #1: 1\nCost 64622"), read(CASES / "plain.vrpb"))
+    assert "--distance exact" in caplog.text
