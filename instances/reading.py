@@ -16,7 +16,7 @@ from vrpb.instances.files.numerals import require_convention
 from vrpb.instances.files.opening import STANDARD_INPUT, Source, opened
 from vrpb.instances.files.records import is_records
 from vrpb.instances.files.text import printable
-from vrpb.instances.matrices.roads import add_roads
+from vrpb.instances.matrices.roads import add_roads, resolve_sheets
 from vrpb.instances.options import File, Frame, ReadingOptions
 from vrpb.instances.parsed_instance import ParsedInstance
 from vrpb.instances.plans import solutions
@@ -37,10 +37,11 @@ def read(source: File, **options: Unpack[ReadingOptions]) -> Instance:
     sheet, `decimal` is "point" or "comma", and `type_codes` is like "depot=0,delivery=1,pickup=2".
     """
     stated = cast(ReadingOptions, given(options, ReadingOptions))
+    resolve_sheets(stated, source)
     _require_sound(stated)
     with doubts_collected() as doubts, opened(source, stated.get("encoding")) as file:
         parsed = _parse(file, stated)
-        add_roads(parsed, stated, source, file.name)
+        add_roads(parsed, stated, file.name)
         fleet.judge_kilometres(parsed)
         is_named = not isinstance(source, Frame) and os.fspath(source) != STANDARD_INPUT
         parsed.name = printable(parsed.name or (Path(file.name).stem if is_named else "instance"))

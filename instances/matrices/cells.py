@@ -1,5 +1,6 @@
 """The entries of a matrix that is written as text."""
 
+import itertools
 import math
 import re
 from collections.abc import Callable, Iterable, Sequence
@@ -73,7 +74,7 @@ class Entries:
             values = np.array(words, dtype=np.float64)
         except ValueError:
             return None
-        values[closed] = [math.inf if cells[at] else math.nan for at in np.flatnonzero(closed)]
+        values[closed] = [math.inf if c else math.nan for c in itertools.compress(cells, closed)]
         return values
 
     def _value(self, cell: str) -> float:

@@ -2,6 +2,7 @@
 
 import logging
 import math
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,8 +10,9 @@ import numpy as np
 from vrpb.core.arrays import Floats
 from vrpb.core.errors import InputError
 from vrpb.core.problem import distances
+from vrpb.instances.files import limits
 from vrpb.instances.files.doubts import doubt
-from vrpb.instances.files.text import printable, quoted
+from vrpb.instances.files.text import quoted
 from vrpb.instances.matrices import matching
 from vrpb.instances.matrices.routers import Response, numbers_in
 from vrpb.instances.matrices.table import Table
@@ -27,9 +29,9 @@ def lists_in(document: Any) -> Response | None:
     """A list of rows: on its own, or under a key such as `distance_matrix`."""
     if isinstance(document, list):
         is_bare = all(isinstance(row, list) for row in document[:1])
-        return Response("", {"the matrix": (Measure(), document)}) if is_bare else None
+        return Response("", {"the matrix": (Measure(), _squared(document))}) if is_bare else None
     matrices = {
-        quoted(key): (measure_in(key), rows)
+        quoted(key): (measure_in(key), _squared(rows))
         for key, rows in document.items()
         if isinstance(rows, list) and rows and isinstance(rows[0], list)
         if measure_in(key).kind or "matrix" in key.lower()
@@ -46,36 +48,46 @@ def labels_in(document: Any) -> list[str] | None:
 def tables_of(
     response: Response, labels: list[str] | None, parsed: ParsedInstance, name: str
 ) -> list[Table]:
+    matrices = {
+        key: rows if isinstance(rows, np.ndarray) else numbers_in(rows, key)
+        for key, (_, rows) in response.matrices.items()
+    }
+    size, *others = set(map(len, matrices.values()))
+    names = labels or _texts(response.ends[0]) or []
+    by_label = matching.by_label(names, parsed) if len(names) == size else None
+    rows = by_label or matching.in_order(size, parsed)
+    if rows is None or others:
+        raise InputError(
+            f"{' and '.join(matrices)} must have {len(parsed.ids)} rows, one for each stop and the "
+            f"depot, in order, and not {others[0] if rows else size}"
+        )
+    columns = _columns(response, rows, size)
+
+    def place(key: str, tail: int, head: int) -> str:
+        return f"{key}, row {rows[tail] + 1}, column {columns[head] + 1}"
+
     tables = []
-    for key, (measure, written) in response.matrices.items():
-        values = written if isinstance(written, np.ndarray) else numbers_in(written, key)
+    for key, (measure, _) in response.matrices.items():
+        values = matrices.pop(key)[np.ix_(rows, columns)]
         if response.maker:
             values[np.isnan(values)] = math.inf  # a router leaves no triangle to be filled in
-        names = labels or _texts(response.origins) or []
-        by_label = matching.by_label(names, parsed) if len(names) == len(values) else None
-        rows = by_label or matching.in_order(len(values), parsed)
-        if rows is None:
-            raise InputError(
-                f"{key} must have {len(parsed.ids)} rows, one for each stop and the depot, in "
-                f"order, and has {len(values)}"
-            )
-        columns = _columns(response, rows, len(values))
-
-        def place(tail: int, head: int, at: Any = (key, rows, columns)) -> str:
-            return f"{at[0]}, row {at[1][tail] + 1}, column {at[2][head] + 1}"
-
-        values = values[np.ix_(rows, columns)]
-        noise = response.noise
-        tables.append(
-            Table(values=values, rows=rows, measure=measure, source=name, place=place, noise=noise)
-        )
+        tables.append(Table(values, rows, measure, name, partial(place, key), response.noise))
     what = " and ".join(measure.unit or key for key, (measure, _) in response.matrices.items())
     how = "matched by their labels" if by_label else "taken in the order of the stops"
-    log.info(
-        "%s: %s, %s", name, printable(f"{what} from {response.maker}".removesuffix(" from ")), how
-    )
+    log.info("%s: %s%s, %s", name, what, response.maker and f" from {response.maker}", how)
     _check_waypoints(response, rows, parsed, name)
     return tables
+
+
+def _squared(rows: list[Any]) -> list[Any]:
+    """A triangle with null for what it leaves out."""
+    size, steps = len(rows), [len(row) if isinstance(row, list) else -1 for row in rows]
+    limits.require_matrix(size)
+    if steps in (list(range(size)), list(range(1, size + 1))):
+        return [row + [None] * (size - len(row)) for row in rows]
+    if steps[::-1] in (list(range(size)), list(range(1, size + 1))):
+        return [[None] * (size - len(row)) + row for row in rows]
+    return rows
 
 
 def _texts(labels: Any) -> list[str] | None:
@@ -87,7 +99,7 @@ def _columns(response: Response, rows: list[int], size: int) -> list[int]:
     """The destinations may be the origins in another order."""
     ends = [
         _texts(end) or ([] if (points := _points(end)) is None else list(map(str, points.tolist())))
-        for end in (response.origins, response.destinations)
+        for end in response.ends
     ]
     origins, destinations = ends
     if len(origins) != size or origins == destinations or sorted(origins) != sorted(destinations):
@@ -102,7 +114,7 @@ def _check_waypoints(
     """The response has no ids, but its waypoints show whether it belongs to these stops."""
     if parsed.coordinates is None or not parsed.geographic:
         return
-    for end, entries in enumerate(response.points):
+    for end, entries in enumerate(response.ends):
         points = _points(entries)
         if points is None or len(points) <= max(rows):
             continue

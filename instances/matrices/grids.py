@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,7 @@ from vrpb.instances.parsed_instance import ParsedInstance
 
 MAX_SIDE = 4 * limits.MAX_MATRIX_CUSTOMERS  # a labelled matrix may hold stops that are not used
 MAX_TITLES = 100
+IN_ORDER = "taken in the order of the stops"
 
 
 class _Outline(NamedTuple):
@@ -59,15 +61,10 @@ class Grid:
     def measures(self) -> list[Measure]:
         """What the corner and the titles say, or else the name of the sheet."""
         titles = (cell for row in self.outline.titles for cell in row.cells)
-        texts = [self.outline.side[0] if self.outline.side[0] not in self._head else "", *titles]
+        has_corner = len(self.outline.side) == self.outline.width
+        texts = [self.outline.side[0] * has_corner, *titles]
         said = measure_in(*texts)
         return [said if said.unit else measure_in(*texts, self.sheet.title or "")]
-
-    @property
-    def _head(self) -> list[str]:
-        """Labels in the corner, where the grid has them along one edge only."""
-        is_square = len(self.outline.side) == self.outline.width
-        return [] if is_square else self.outline.side[:1]
 
     def tables(self, name: str, decimal: str | None) -> list[Table]:
         sheet, (rows, columns, _, _) = self.sheet, self.layout
@@ -84,7 +81,7 @@ class Grid:
             own = np.flatnonzero(stops == position).tolist()
             for stop in own:
                 cells[stop] = "0"
-            values[own] = entries.values(cells, lambda head, tail=own[0]: place(tail, head))  # type: ignore[misc]
+            values[own] = entries.values(cells, partial(place, own[0]))
             if sheet.delimiter and len(row.cells) <= max(columns):
                 short = short or row
         if short and empty_triangle(values, rows) is None:
@@ -158,7 +155,10 @@ def _bare(outline: _Outline, parsed: ParsedInstance) -> _Layout | None:
     fills_columns = width == size or (width == size - 1 and not margin and not outline.side[0])
     if rows is None or not fills_columns or _has_labels(outline, parsed):
         return None
-    return _Layout(rows, [margin + row for row in rows], "taken in the order of the stops")
+    is_upper_triangle = [len(span) for span in outline.spans] == list(range(size, 0, -1))
+    if is_upper_triangle and not any(readings(outline.side[0]).values()):
+        return _Layout(rows, rows, IN_ORDER, list(range(size)))
+    return _Layout(rows, [margin + row for row in rows], IN_ORDER)
 
 
 def _staircase(outline: _Outline, parsed: ParsedInstance) -> _Layout | None:
@@ -168,11 +168,10 @@ def _staircase(outline: _Outline, parsed: ParsedInstance) -> _Layout | None:
     tip = outline.top[0].cell(outline.spans[0].start)
     if rows is None or not is_entry(tip) or not any(readings(tip).values() or [1]):
         return None
-    how = "taken in the order of the stops"
     if steps == list(range(1, size)):
-        return _Layout([row - 1 for row in rows], rows, how, [0] * size)
+        return _Layout([row - 1 for row in rows], rows, IN_ORDER, [0] * size)
     if steps == list(range(size - 1, 0, -1)):
-        return _Layout(rows, rows, how, list(range(1, size)))
+        return _Layout(rows, rows, IN_ORDER, list(range(1, size)))
     return None
 
 
@@ -196,7 +195,7 @@ def _labelled(outline: _Outline, parsed: ParsedInstance, order: str | None) -> _
     def located(labels: list[str]) -> tuple[list[int], str] | None:
         if order == "stops":
             rows = matching.in_order(len(labels), parsed)
-            return (rows, "taken in the order of the stops") if rows else None
+            return (rows, IN_ORDER) if rows else None
         if rows := matching.by_label(labels, parsed):
             return rows, "matched by their labels"
         rows = None if order else matching.by_count(labels, parsed)

@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -64,15 +65,19 @@ class Pairs:
                 f"{head_name}, and count as closed roads: add them to the --matrix, with inf "
                 "where that is meant"
             )
+
+        def place(column: int, at: int) -> str:
+            return self.sheet.place(rows[at].number, column)
+
         tables = []
         for column, measure in self.columns.items():
             cells = [row.cell(column) for row in rows]
             entries = Entries(decimal or convention_of([cells], self.sheet.delimiter))
-            found = entries.values(cells, lambda at, c=column: self.sheet.place(rows[at].number, c))  # type: ignore[misc]
+            found = entries.values(cells, partial(place, column))
             found[np.isnan(found)] = np.inf
             values = np.full(given.shape, np.inf)
             values[tails, heads] = found
-            for at in np.flatnonzero(values[tails, heads] != found)[:1]:
+            for at in np.flatnonzero(values[tails, heads] != found)[:1].tolist():
                 raise InputError(
                     f"{self.sheet.place(rows[at].number)}: a later row gives this pair another "
                     "value: keep one"

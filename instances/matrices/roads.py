@@ -18,15 +18,18 @@ from vrpb.instances.parsed_instance import ParsedInstance
 log = logging.getLogger(__name__)
 
 
-def add_roads(parsed: ParsedInstance, options: ReadingOptions, source: File, name: str) -> None:
-    """`speed` in the options becomes the speed in the matrix's unit."""
-    if "speed" in options and ("durations" in options or "durations_sheet" in options):
-        raise InputError("--speed and --durations both say how long driving takes: give only one")
-    # A sheet on its own is one of the workbook that is being read.
+def resolve_sheets(options: ReadingOptions, source: File) -> None:
+    """A sheet that is named without a file is one of a workbook that is being read."""
     if "matrix_sheet" in options and "matrix" not in options and "durations" not in options:
         options["matrix"] = source
     if "durations_sheet" in options and "durations" not in options:
         options["durations"] = options.get("matrix", source)
+
+
+def add_roads(parsed: ParsedInstance, options: ReadingOptions, name: str) -> None:
+    """`speed` in the options becomes the speed in the matrix's unit."""
+    if "speed" in options and "durations" in options:
+        raise InputError("--speed and --durations both say how long driving takes: give only one")
     mark = no_road_mark(options.get("no_road"))
     lengths = times = None
     if "matrix" in options:

@@ -2,8 +2,8 @@
 
 import math
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -27,9 +27,7 @@ class Response:
 
     maker: str
     matrices: dict[str, tuple[Measure, Any]]  # by key
-    origins: Any = None  # what the document calls each row
-    destinations: Any = None
-    points: list[Any] = field(default_factory=list)  # lists of waypoints
+    ends: Sequence[Any] = (None, None)  # the addresses or waypoints of the rows, and of the columns
     noise: float = 0.0
 
 
@@ -124,7 +122,7 @@ def _osrm_like(document: dict[str, Any], name: str) -> Response | None:
         )
     ends = [document.get("sources"), document.get("destinations")]
     maker = "OSRM" if is_osrm else "a router"
-    return Response(maker, matrices, *ends, points=ends, noise=OSRM_NOISE * is_osrm)
+    return Response(maker, matrices, ends, OSRM_NOISE * is_osrm)
 
 
 def _valhalla(document: dict[str, Any]) -> Response:
@@ -143,7 +141,7 @@ def _valhalla(document: dict[str, Any]) -> Response:
         cells = (cell for row in body for cell in (row if isinstance(row, list) else [row]))
         found = ((c["from_index"], c["to_index"], (c["distance"], c.get("time"))) for c in cells)
         matrices = _split(_placed(found), length)
-    return Response("Valhalla", matrices, *ends, points=ends)
+    return Response("Valhalla", matrices, ends)
 
 
 def _google_matrix(document: dict[str, Any]) -> Response:
@@ -155,7 +153,7 @@ def _google_matrix(document: dict[str, Any]) -> Response:
 
     cells = [[cell(element) for element in row["elements"]] for row in document["rows"]]
     ends = _field(document, "originAddresses"), _field(document, "destinationAddresses")
-    return Response("Google's Distance Matrix", _split(cells, METRES), *ends)
+    return Response("Google's Distance Matrix", _split(cells, METRES), ends)
 
 
 _ELEMENT_KEYS = ("originIndex", "destinationIndex", "condition")

@@ -7,7 +7,7 @@ from vrpb.core.arrays import Floats
 from vrpb.instances.matrices.units import Measure
 
 
-@dataclass(kw_only=True)
+@dataclass
 class Table:
     """`values[i, j]` leads from stop i to stop j: inf for no road, NaN where nothing is written."""
 

@@ -29,7 +29,7 @@ log = logging.getLogger(__name__)
 
 def is_timed(parsed: ParsedInstance, options: ReadingOptions) -> bool:
     """Whether the input says anything of time."""
-    return "clock" in parsed.details or _has_spans(options) or any(_bare_times(parsed, options))
+    return bool(parsed.details.get("clock") or _spans(options) or any(_bare_times(parsed, options)))
 
 
 def set_durations(
@@ -42,7 +42,7 @@ def set_durations(
         parsed.details["durations"] = table.values
         log.info("%s: travel times are taken in the unit of all other times", table.source)
         return
-    is_plain = parsed.details.get("clock", Clock()).style == "plain"
+    is_plain = _stated_clock(parsed).style == "plain"
     unit = stated or _likely_unit(parsed, table.values, length_unit)
     clock = _clock(parsed, options, unit, table.source)
     per_hour = UNITS_IN_AN_HOUR[clock.style]
@@ -77,8 +77,8 @@ def speed_on(
     return speed if is_own else speed / KILOMETRES[unit]
 
 
-def _has_spans(options: ReadingOptions) -> bool:
-    return "max_duration" in options or "service" in options
+def _stated_clock(parsed: ParsedInstance) -> Clock:
+    return parsed.details.get("clock") or Clock()
 
 
 def _spans(options: ReadingOptions) -> list[float | str]:
@@ -86,7 +86,7 @@ def _spans(options: ReadingOptions) -> list[float | str]:
 
 
 def needs_unit(parsed: ParsedInstance, options: ReadingOptions) -> bool:
-    style = parsed.details.get("clock", Clock()).style
+    style = _stated_clock(parsed).style
     has_unit = any(minutes_in(str(span)) is not None for span in _spans(options))
     return style != "plain" or parsed.geographic or has_unit
 
@@ -107,7 +107,7 @@ def _bare_times(parsed: ParsedInstance, options: ReadingOptions) -> Iterator[flo
 
 def _clock(parsed: ParsedInstance, options: ReadingOptions, travel: str, source: str) -> Clock:
     """Plain times get a unit, now that travel has one."""
-    clock = parsed.details.get("clock", Clock())
+    clock = _stated_clock(parsed)
     if clock.style != "plain":
         return clock
     largest = max(_bare_times(parsed, options), default=0.0)

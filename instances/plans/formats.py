@@ -18,6 +18,7 @@ from vrpb.instances.files.workbook import workbook_bytes
 from vrpb.instances.plans import geojson, route_sheets, sheet_rows, sol_files, solutions
 from vrpb.instances.plans.tours import parse_tour
 from vrpb.instances.tsplib import keywords
+from vrpb.instances.vroom import solutions as vroom
 
 PLAN_SUFFIXES = (".sol", ".json", ".csv", ".xlsx")
 WRITTEN_SUFFIXES = (*PLAN_SUFFIXES, ".geojson")  # a map layer is not read back
@@ -26,12 +27,14 @@ WRITTEN_SUFFIXES = (*PLAN_SUFFIXES, ".geojson")  # a map layer is not read back
 def read_plan(
     source: PathLike, instance: Instance, *, encoding: str | None = None, decimal: str | None = None
 ) -> Plan:
-    """Read a .sol file, a result, an LKH tour or a route sheet. The plan is not checked."""
+    """Read a .sol file, a result, an LKH tour, a VROOM solution or a route sheet, unchecked."""
     require_convention(decimal)
     with opened(source, encoding) as file:
         limits.require_size(len(file.data), limits.MAX_TABLE_BYTES, "a plan")
         if not file.is_workbook:
             if solutions.is_json(file.text):
+                if vroom.recognises(file.text):
+                    return vroom.parse_solution(file, instance)
                 return solutions.parse_json(file, instance)
             if solutions.is_sol(file.text):
                 return sol_files.parse_sol(file, instance, decimal)

@@ -30,7 +30,7 @@ def misplaced_rows(instance: Instance, matrix: Floats, what: str) -> str | None:
         return None
     lines = _lines(instance, np.arange(len(matrix)), marks)
     roads = np.minimum(matrix[:, marks], matrix[marks].T)  # which is free of one-way detours
-    known = (lines > 0) & (roads < math.inf)
+    known = (lines > 0) & (roads > 0) & (roads < math.inf)
     if np.count_nonzero(known) < 2 * FEWEST_SITES or not np.ptp(roads[known]):
         return None
     long = known & (lines >= np.median(lines[known]))

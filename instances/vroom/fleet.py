@@ -29,7 +29,10 @@ class Tariff(NamedTuple):
 
 def pace(vehicle: Record) -> float:
     """What `speed_factor` makes of a second, to VROOM's two decimals."""
-    return math.floor(100 / _speed(vehicle) + 0.5) / 100
+    factor = vehicle.number("speed_factor", 1.0)
+    if not 0.001 <= factor <= 5:
+        raise vehicle.refusal("'speed_factor' must be above 0, and at most 5")
+    return math.floor(1 / factor * 100 + 0.5) / 100
 
 
 def tariff(vehicle: Record, matrices: dict[str, Floats]) -> Tariff:
@@ -43,8 +46,7 @@ def tariff(vehicle: Record, matrices: dict[str, Floats]) -> Tariff:
         return Tariff(costs.number("fixed"), {"costs": 1.0})
     if per_km and "distances" not in matrices:
         raise costs.refusal("'per_km' needs 'distances' in the 'matrices': add them")
-    hourly = math.floor(1 / _speed(vehicle) * 100 * per_hour + 0.5) / (100 * PER_HOUR)
-    weights = {"durations": hourly, "distances": per_km / 1000}
+    weights = {"durations": pace(vehicle) * per_hour / PER_HOUR, "distances": per_km / 1000}
     return Tariff(costs.number("fixed"), {key: price for key, price in weights.items() if price})
 
 
@@ -104,13 +106,6 @@ def _name(ids: Iterable[int]) -> str:
     runs = [[vehicle for _, vehicle in run] for _, run in grouped]
     listing = ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
     return f"vehicle {listing}" if listing.isdigit() else f"vehicles {listing}"
-
-
-def _speed(vehicle: Record) -> float:
-    factor = vehicle.number("speed_factor", 1.0)
-    if not 0.001 <= factor <= 5:
-        raise vehicle.refusal("'speed_factor' must be above 0, and at most 5")
-    return factor
 
 
 def _longest(vehicle: Record, weights: Weights) -> float:

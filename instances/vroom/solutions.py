@@ -1,31 +1,30 @@
 """A VROOM solution as a plan."""
 
 import logging
-from typing import Any
+import re
 
 from vrpb.core.errors import InputError
 from vrpb.core.instance import Instance
 from vrpb.core.plan import Plan
 from vrpb.instances.files.labels import Labels
+from vrpb.instances.files.opening import Source
 from vrpb.instances.files.text import quoted
 from vrpb.instances.plans.solutions import require_visits
 from vrpb.instances.vroom.fleet import has_vehicle, lists_vehicles
 from vrpb.instances.vroom.records import Record
 
+_KEYS = re.compile(r'"steps"\s*+:\s*+\[|"code"\s*+:\s*+\d')
+
 log = logging.getLogger(__name__)
 
 
-def recognises(document: Any) -> bool:
-    if not isinstance(document, dict):
-        return False
-    routes = document.get("routes")
-    has_steps = isinstance(routes, list) and any(type(r) is dict and "steps" in r for r in routes)
-    return has_steps or (type(document.get("code")) is int and "format_version" not in document)
+def recognises(text: str) -> bool:
+    return _KEYS.search(text) is not None and '"format_version"' not in text
 
 
-def parse_solution(document: Any, instance: Instance, name: str) -> Plan:
+def parse_solution(source: Source, instance: Instance) -> Plan:
     """Jobs are matched to stops by id. Jobs that VROOM left unassigned are on no route."""
-    solution = Record(document, "the solution")
+    solution = Record(source.json(), "the solution")
     if solution.fields.get("code"):
         raise InputError(f"VROOM found no plan ({quoted(solution.text('error'))}): run it again")
     stops, routes, types, visits = Labels(instance.ids, None), [], [], 0
@@ -36,14 +35,16 @@ def parse_solution(document: Any, instance: Instance, name: str) -> Plan:
             routes.append(jobs)
             types.append(_type(route, instance))
     if unassigned := len(solution.entries("unassigned")):
-        log.info("%s: VROOM left %d of the jobs unassigned", name, unassigned)
+        log.info("%s: VROOM left %d of the jobs unassigned", source.name, unassigned)
     summary = Record(solution.fields.get("summary", {}), "'summary'")
     named = None if None in types else [number for number in types if number]
-    # Its cost means ours only for its own problem, and it rounds the cost of each route.
+    # Its cost means ours only for its own problem.
     is_own = instance.matrix is not None and all(map(lists_vehicles, instance.vehicle_types))
     if "cost" not in summary or not is_own or _asked_a_router(solution):
         return Plan(routes, types=named)
-    tolerance = 0 if instance.has_integer_costs else len(routes)
+    # It rounds each route's seconds, whose price is up to 5 times that of the matrix's, and cost.
+    rounding = 0.5 + 2.5 * max(kind.distance_cost for kind in instance.vehicle_types)
+    tolerance = 0 if instance.has_integer_costs else rounding * len(routes)
     return Plan(routes, summary.number("cost"), tolerance, types=named)
 
 
