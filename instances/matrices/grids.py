@@ -220,6 +220,11 @@ def _labelled(outline: _Outline, parsed: ParsedInstance, order: str | None) -> _
     if order == "stops" and rows and sorted(top) == sorted(left) and len(set(top)) == len(top):
         places = {label: column for column, label in enumerate(top)}
         columns = [places[left[row]] for row in rows[0]], rows[1]
+    if columns and rows and rows[1] != columns[1]:
+        raise InputError(
+            "only one of the top row and the first column names the stops, and the table is not "
+            "square: label both, and delete other columns"
+        )
     if columns and rows:
         return _Layout(shifted(rows[0], 1), shifted(columns[0], margin + 1), rows[1])
     edge = head if height == width + 1 else top

@@ -25,6 +25,8 @@ def sheet_of(document: Any, keys: str | None, name: str) -> Sheet:
         document = data  # table
     if isinstance(document, list) and _all(dict, document):  # records
         columns, rows = _aligned(document)
+        if len(columns) == len(rows) + 2 and [row[0] for row in rows] == list(range(len(rows))):
+            columns, rows = columns[1:], [row[1:] for row in rows]  # row numbers before labels
         labels = [at for at in (0, -1) if all(isinstance(row[at], str) for row in rows)]
         if len(columns) != len(rows) + 1 or is_header(columns):
             return _sheet(columns, None, rows)

@@ -11,7 +11,7 @@ from vrpb.instances.matrices import travel
 from vrpb.instances.matrices.gaps import completed, no_road_mark
 from vrpb.instances.matrices.sources import tables_in
 from vrpb.instances.matrices.table import Table
-from vrpb.instances.matrices.units import DISTANCE, TIME, Measure
+from vrpb.instances.matrices.units import DISTANCE, KILOMETRES, TIME, Measure
 from vrpb.instances.options import File, ReadingOptions
 from vrpb.instances.parsed_instance import ParsedInstance
 
@@ -68,7 +68,9 @@ def _add_times(
     if lengths is not None and lengths.measure.kind == TIME:
         _say_costs_are_times(lengths, options)
     elif lengths is not None:
-        unit = unit or lengths.measure.unit
+        unit = unit or lengths.measure.unit or travel.unit_by_detour(parsed)
+    if unit is not None and parsed.matrix is not None:
+        parsed.count_distances_in(KILOMETRES[unit])
     if times is not None:
         if parsed.matrix is not None:
             parsed.matrix[np.isinf(times.values)] = math.inf

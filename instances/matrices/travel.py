@@ -63,13 +63,11 @@ def speed_on(
     """--speed in the matrix's own unit an hour."""
     speed = amount("speed", options.get("speed"))
     if unit is None:
-        unit = _unit_by_detour(parsed)
-        if unit is None and parsed.geographic:
+        if parsed.geographic:
             doubt(
                 f"{source}: the coordinates fit no unit of distance, and it is taken to be km: "
                 "give --matrix-unit metres, km or miles"
             )
-    if unit is None:
         return speed
     _clock(parsed, options, "minutes", source)
     is_own = speed > METRES_AN_HOUR if unit == "metres" else not parsed.geographic
@@ -136,7 +134,8 @@ def _likely_unit(parsed: ParsedInstance, durations: Floats, length_unit: str | N
     return min(SECONDS, key=lambda unit: abs(math.log(typical * SECONDS[unit] / seconds)))
 
 
-def _unit_by_detour(parsed: ParsedInstance) -> str | None:
+def unit_by_detour(parsed: ParsedInstance) -> str | None:
+    """The unit of the matrix, where latitudes and longitudes show it."""
     lines = _straight_lines(parsed)
     if lines is None or parsed.matrix is None or not _typical(lines):
         return None

@@ -29,13 +29,18 @@ class Tariff(NamedTuple):
 
 def pace(vehicle: Record) -> float:
     """What `speed_factor` makes of a second, to VROOM's two decimals."""
+    return _hundredths(vehicle, 1)
+
+
+def _hundredths(vehicle: Record, value: float) -> float:
     factor = vehicle.number("speed_factor", 1.0)
     if not 0.001 <= factor <= 5:
         raise vehicle.refusal("'speed_factor' must be above 0, and at most 5")
-    return math.floor(1 / factor * 100 + 0.5) / 100
+    return math.floor(1 / factor * 100 * value + 0.5) / 100
 
 
-def tariff(vehicle: Record, matrices: dict[str, Floats]) -> Tariff:
+def tariff(vehicle: Record, matrices: dict[str, Floats], *, is_timed: bool) -> Tariff:
+    """With windows VROOM reports the cost of its rounded `pace`, and without them the exact one."""
     costs = Record(vehicle.fields.get("costs", {}), f"'costs' of {vehicle.name}")
     require_modelled("costs", [costs])
     per_hour, per_km = costs.number("per_hour", PER_HOUR), costs.number("per_km")
@@ -46,7 +51,8 @@ def tariff(vehicle: Record, matrices: dict[str, Floats]) -> Tariff:
         return Tariff(costs.number("fixed"), {"costs": 1.0})
     if per_km and "distances" not in matrices:
         raise costs.refusal("'per_km' needs 'distances' in the 'matrices': add them")
-    weights = {"durations": pace(vehicle) * per_hour / PER_HOUR, "distances": per_km / 1000}
+    hourly = pace(vehicle) * per_hour if is_timed else _hundredths(vehicle, per_hour)
+    weights = {"durations": hourly / PER_HOUR, "distances": per_km / 1000}
     return Tariff(costs.number("fixed"), {key: price for key, price in weights.items() if price})
 
 
@@ -64,7 +70,7 @@ def vehicle_types(
     weights, groups = blend(vehicles, tariffs), dict[VehicleType, list[int]]()
     for vehicle, (fixed, own), depot in zip(vehicles, tariffs, depots, strict=True):
         prices = [own.get(key, 0.0) / weight for key, weight in weights.items()]
-        if own.keys() - weights.keys() or not math.isclose(min(prices), max(prices), rel_tol=1e-12):
+        if own.keys() - weights.keys() or not math.isclose(min(prices), max(prices), rel_tol=1e-9):
             raise vehicle.unmodelled(
                 "vehicles that weigh 'per_hour' against 'per_km' differently",
                 "give all the same ratio",

@@ -21,7 +21,7 @@ from vrpb.instances.parsed_instance import ParsedInstance
 from vrpb.instances.vroom import fleet
 from vrpb.instances.vroom.records import Record
 from vrpb.instances.vroom.scope import require_modelled
-from vrpb.instances.vroom.timing import ALWAYS, DAY, Timing, shift_of, timing_of, window_of
+from vrpb.instances.vroom.timing import ALWAYS, DAY, Timing, has_windows, timing_of
 
 MAX_UNITS = 100
 
@@ -78,8 +78,9 @@ def parse_problem(source: Source, *, distances_given: bool) -> ParsedInstance:
     if None not in (points := [place.point for place in places]):
         parsed.coordinates = np.array(points)
         parsed.geographic = not matrices or bool((abs(parsed.coordinates) <= (90, 180)).all())
+    is_timed = has_windows(jobs, vehicles)
     timing = _add_times(parsed, jobs, vehicles, places, matrices.get("durations"))
-    tariffs = [fleet.tariff(vehicle, matrices) for vehicle in vehicles]
+    tariffs = [fleet.tariff(vehicle, matrices, is_timed=is_timed) for vehicle in vehicles]
     numbers = {key: number for number, key in enumerate(depots)}
     kinds = fleet.vehicle_types(vehicles, tariffs, [numbers[home.key] for home in homes], timing)
     parsed.details["vehicle_types"] = kinds
@@ -183,8 +184,7 @@ def _add_times(
 ) -> Timing:
     depots = len(parsed.depots)
     stays = [job.number("service") + job.number("setup") for job in jobs]
-    windows = [*map(window_of, jobs), *map(shift_of, vehicles)]
-    is_timed = any(window != ALWAYS for window in windows)
+    is_timed = has_windows(jobs, vehicles)
     if not is_timed and durations is None:
         return Timing()
     visits = Counter(place.key for place in places)

@@ -51,6 +51,10 @@ def timing_of(jobs: list[Record], vehicles: list[Record], longest_route: float) 
     return Timing(days * DAY, Clock("24h", datetime.date(1970, 1, 1) + datetime.timedelta(days)))
 
 
+def has_windows(jobs: list[Record], vehicles: list[Record]) -> bool:
+    return any(window != ALWAYS for window in (*map(window_of, jobs), *map(shift_of, vehicles)))
+
+
 def window_of(job: Record) -> tuple[float, float]:
     windows = job.entries("time_windows")
     if len(windows) > 1:

@@ -1,5 +1,8 @@
 """Damaged files give an instance, a plan or one refusal: never a crash or a silent misread."""
 
+import copy
+import json
+import math
 import random
 import re
 
@@ -17,6 +20,46 @@ SPLINTERS = [
     *(b"1e999", b"1e-999", b"nan", b"inf", b"null", b"9" * 5000, b"EOF", b"depot", b"_SECTION"),
 ]
 STOPS = b"id,type,demand\nD,depot,\nA,delivery,4\nB,pickup,5\n"
+VROOM = {
+    "vehicles": [
+        {"id": 1, "start_index": 0, "end_index": 0, "capacity": [5], "time_window": [0, 99]},
+        {"id": 2, "start_index": 0, "end_index": 0, "capacity": [5], "costs": {"fixed": 9}},
+    ],
+    "jobs": [
+        {"id": 1, "location_index": 1, "location": [5, 52], "time_windows": [[0, 9]], "setup": 1},
+        {"id": 2, "location_index": 2, "pickup": [3], "service": 2},
+    ],
+    "matrices": {"car": {"durations": [[0, 1, 2], [3, 0, 4], [5, 6, 0]]}},
+}
+ARCS = [(tail, head) for tail in range(3) for head in range(3)]
+DOCUMENTS = {
+    "osrm in full": {
+        "code": "Ok",
+        "durations": [[0, 1, 2], [3, 0, None], [5, 6, 0]],
+        "sources": [{"location": [n, 1]} for n in range(3)],
+    },
+    "google": {
+        "status": "OK",
+        "origin_addresses": ["D", "A", "B"],
+        "rows": [{"elements": [{"distance": {"value": 5}, "duration": {"value": 5}}] * 3}] * 3,
+    },
+    "routes": [
+        {"originIndex": a, "destinationIndex": b, "distanceMeters": 5, "duration": "9s"}
+        for a, b in ARCS
+    ],
+    "valhalla": {
+        "sources_to_targets": [
+            [{"from_index": a, "to_index": b, "distance": 1, "time": 2} for a, b in ARCS]
+        ],
+        "sources": [{"lat": 1, "lon": 2}] * 3,
+        "units": "miles",
+    },
+    "columns": {a: dict.fromkeys("DAB", 1.5) for a in "DAB"},
+    "split": {"columns": [*"DAB"], "index": [*"DAB"], "data": [[1, 2, 3]] * 3},
+    "records": [{"from": "DAB"[a], "to": "DAB"[b], "km": 2} for a, b in ARCS],
+    "lists": {"ids": [*"DAB"], "time_matrix": [[0], [1, 0], [2, 3, 0]]},
+}
+ODDITIES = [None, True, -1, 0, 0.5, 10**400, 1e308, math.nan, "", "A\x1b", [], [[]], {}, {"a": {}}]
 INSTANCES = {
     **{n: (CASES / n).read_bytes() for n in ("plain.vrpb", "lower-diag-row.vrpb", "planilha.csv")},
     "orders": b"".join((ROOT / "instances/examples/orders.csv").read_bytes().splitlines(True)[:5]),
@@ -24,6 +67,8 @@ INSTANCES = {
     "plain text": b"2\n1\n1\n0 0 0 9\n1 2 3 0 0\n4 5 0 6 0\n",
 }
 MATRICES = {
+    "pairs": b"from,to,km,time\nD,A,1.5,0:10\nA,B,2,0:15\nB,D,3,0:20\n",
+    "triangle": b"1\n2,3\n",
     "labelled": b",D,A,B\nD,0,1.5,2\nA,3,0,\nB,5,6,0\n",
     "bare": b"0;1,5;2\n3;0;inf\n5;6;0\n",
     "osrm": b'{"code": "Ok", "distances": [[0, 1.5, 2], [3, 0, null], [5, 6, 0]]}',
@@ -46,6 +91,22 @@ def damaged(content, seed):
                 rng.choice(rng.choice([SPLINTERS, pieces]))
             ]
         yield b"".join(pieces)
+
+
+def mangled(document, seed):
+    """Sound JSON, with a value of another kind in one or two places."""
+    rng = random.Random(seed)
+    for _ in range(ROUNDS // 5):
+        root = json.loads(json.dumps([document]))
+        for _ in range(rng.randint(1, 2)):
+            holder, key = root, 0
+            while isinstance(inner := holder[key], list | dict) and inner and rng.random() < 0.8:
+                holder, key = (
+                    inner,
+                    rng.choice(list(inner if type(inner) is dict else range(len(inner)))),
+                )
+            holder[key] = copy.deepcopy(rng.choice(ODDITIES))
+        yield json.dumps(root[0])
 
 
 def outcome(function, *arguments, **options):
@@ -71,6 +132,20 @@ def test_damaged_matrices(put, name):
     stops = put(STOPS)
     texts = damaged(MATRICES[name], name)
     assert None in [outcome(read, stops, capacity=9, matrix=put(text, "roads")) for text in texts]
+
+
+@pytest.mark.parametrize("name", DOCUMENTS)
+def test_mangled_matrices(put, name):
+    stops, options = put(STOPS), {"capacity": 9, "max_duration": 99}
+    texts = mangled(DOCUMENTS[name], name)
+    assert None in [outcome(read, stops, matrix=put(text, "roads"), **options) for text in texts]
+
+
+def test_mangled_vroom_files(put):
+    assert None in [outcome(read, put(text)) for text in mangled(VROOM, 1)]
+    instance, steps = read(put(json.dumps(VROOM))), [{"type": "job", "id": 1}]
+    solution = {"code": 0, "summary": {"cost": 4}, "routes": [{"vehicle": 2, "steps": steps}]}
+    assert None in [outcome(read_plan, put(text), instance) for text in mangled(solution, 1)]
 
 
 @pytest.mark.parametrize("name", PLANS)

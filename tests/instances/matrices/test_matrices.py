@@ -55,6 +55,7 @@ def test_a_matrix_in_a_workbook(put, book):
         (",1,2,4\n1,0,1,1\n2,3,0,4\n4,6,5,0\n", "labelled '3'"),
         (",1,2,3,3\n1,0,1,1,1\n2,3,0,4,4\n3,6,5,0,0\n", "no single column"),
         ("1,2,3\n0,7,8\n3,0,4\n", "no single"),
+        ("n,x,Shop,Yard,Farm\n7,a,0,1,2\n8,b,3,0,4\n9,c,6,5,0\n", "no single row"),
         ("0,1\n3,0\n", "bare table of 3 by 3"),
         ("0,1,2\n3,0\n6,5,0\n", "row 2: 2 cells"),
         ("0,1,2\n3,0,-4\n6,5,0\n", "row 2, column 3: the distance -4 is negative"),

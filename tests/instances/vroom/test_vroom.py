@@ -174,7 +174,7 @@ def random_problem(rng):
             **({"setup": rng.randint(0, 200)} if sites.count(sites[number]) == 1 else {}),
         }
 
-    factor = rng.choice([1, 1, 0.7, 1.6])
+    factor = rng.choice([1, 1, 1.6, 0.8 if pricing == "both" else 0.7])
     sites = rng.choices(range(2, places), k=jobs)
     keys = ["durations", "distances", *["costs"] * (pricing == "costs")]
     return {
