@@ -4,7 +4,6 @@ import itertools
 import logging
 import math
 import re
-from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -56,7 +55,7 @@ def parse_route_sheet(source: Source, instance: Instance, decimal: str | None) -
     header = _with_details(header)
     rows = header.body(MAX_VISITS + 1)
     require_visits(len(rows))
-    nodes = _told_apart(header, rows, _nodes(header, rows, instance, source.name), instance)
+    nodes = _nodes(header, rows, instance, source.name)
     routes = _routes(header, rows, nodes, decimal)
     if any(a.order > b.order for visits in routes.values() for a, b in itertools.pairwise(visits)):
         log.warning("%s: stops follow the order column, which differs from the rows", source.name)
@@ -68,7 +67,9 @@ def parse_route_sheet(source: Source, instance: Instance, decimal: str | None) -
     ):
         message = "%s: vehicles follow the rows of the stops, which differ from the sheet %s"
         log.warning(message, source.name, ROUTES_SHEET)
-    return Plan((_between_depots(visits, instance) for visits in routes.values()), types=types)
+    site = _Sites(instance, set(nodes), header.column("kind"))
+    walks = ([site.visit(node, row) for _, node, row in visits] for visits in routes.values())
+    return Plan((_between_depots(walk, instance) for walk in walks), types=types)
 
 
 def _with_details(header: Header) -> Header:
@@ -104,9 +105,8 @@ def _routes(
     return dict(sorted(routes.items(), key=lambda route: route[0][0]))
 
 
-def _between_depots(visits: Sequence[_Visit], instance: Instance) -> list[int]:
+def _between_depots(nodes: list[int], instance: Instance) -> list[int]:
     """Some sheets have a row for the depot at the ends of each route."""
-    nodes = [visit.node for visit in visits]
     start = 1 if nodes[0] in instance.depots else 0
     return nodes[start:-1] if nodes[-1] in instance.depots else nodes[start:]
 
@@ -205,21 +205,22 @@ def _nodes(header: Header, rows: list[Row], instance: Instance, name: str) -> li
     return nodes
 
 
-def _told_apart(header: Header, rows: list[Row], nodes: list[int], instance: Instance) -> list[int]:
+class _Sites:
     """Rows may call all visits to a site by its one id. Their kinds, or else their order, tell."""
-    first, listed_nodes = {label: node for node, label in enumerate(instance.ids)}, set(nodes)
-    visits = defaultdict(list)
-    for node, label in enumerate(instance.ids):
-        found = FURTHER_VISIT.fullmatch(label)
-        if found and found[1] in first and node not in listed_nodes:
-            visits[first[found[1]]].append(node)
-    for site, further in visits.items():
-        further.insert(0, site)
-    told = []
-    for row, node in zip(rows, nodes, strict=True):
-        if left := visits.get(node):
-            word = folded(row.cell(header.column("kind")))
-            of_kind = (n for n in left if word in KIND_WORDS.get(kind_of(instance, n), ()))
+
+    def __init__(self, instance: Instance, named: set[int], kind_column: int | None) -> None:
+        self._instance, self._kind_column = instance, kind_column
+        self._left: dict[int, list[int]] = {}
+        nodes = {label: node for node, label in enumerate(instance.ids)}
+        for label, node in nodes.items():
+            found = FURTHER_VISIT.fullmatch(label)
+            if found and found[1] in nodes and node not in named:
+                self._left.setdefault(nodes[found[1]], [nodes[found[1]]]).append(node)
+
+    def visit(self, node: int, row: Row) -> int:
+        """The node that the next row with this node's id stands for."""
+        if left := self._left.get(node):
+            word = folded(row.cell(self._kind_column))
+            of_kind = (n for n in left if word in KIND_WORDS.get(kind_of(self._instance, n), ()))
             left.remove(node := next(of_kind, left[0]))
-        told.append(node)
-    return told
+        return node

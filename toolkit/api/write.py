@@ -35,7 +35,7 @@ def write(
     """Write a plan, a report or a comparison; with no `content`, the instance itself.
 
     Plans go to .sol, .json, .csv, .xlsx or .geojson, reports to .html, .svg or .png, and instances
-    to .vrp, .vrpb or .csv, or in the `dialect` pyvrp, lkh or csv. The write is atomic.
+    to .vrp, .vrpb, .csv or .xlsx, or in the `dialect` pyvrp, lkh, csv or xlsx. The write is atomic.
     """
     certification.require_instance(instance)
     file = Path(path)

@@ -4,12 +4,12 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from rich.console import RenderableType
+from rich.console import Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
 from vrpb import text
-from vrpb.cli.routes import labels_of, plain_table, route_table
+from vrpb.cli.routes import Stops, labels_of, plain_table, route_table
 from vrpb.cli.trips import fleet_table, trip_blocks
 from vrpb.core.instance import Instance
 from vrpb.core.plan import Plan
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from vrpb import Benchmark, Certificate, Comparison
 
 View = Iterator[RenderableType]
-Facts = dict[str, str | Text | None]
+Facts = dict[str, RenderableType | None]
 
 NAMES_SHOWN = 10
 
@@ -86,9 +86,9 @@ def certificate(instance: Instance, plan: Plan, found: "Certificate") -> View:
         status = _verdict("invalid", counted(len(found.violations), "violation"))
     facts: Facts = {"Status": status}
     if found.cost is not None:
-        facts |= _costs(instance, plan)
-        if plan.types is None and len(instance.vehicle_types) > 1 and plan.routes:
-            facts["Vehicles"] = f"{facts['Vehicles']} (the plan names none: these cost least)"
+        facts |= _costs(instance, found.plan)
+        if plan.types is None and (chosen := facts.get("Vehicles")):
+            facts["Vehicles"] = Group(chosen, "(the plan names none, and these suit it best)")
     yield _facts(facts)
     yield from _warnings(instance.warnings)
 
@@ -151,9 +151,10 @@ def _wording(instance: Instance) -> Wording:
 def _heading(instance: Instance) -> View:
     words = _wording(instance)
     name = f"{inert(instance.name)}: " if instance.name else ""
-    yield Text.assemble((name, "bold"), inert(", ".join(words.headline())))
+    headline = Text.assemble((name, "bold"), inert(", ".join(words.headline())))
+    yield headline if words.is_classic else Group(headline)  # which wraps between words
     if rules := ", ".join(words.rules()):
-        yield Text(f"Rules: {rules}")
+        yield Group(Text(f"Rules: {rules}"))
     if fleet := words.fleet():
         yield from ("", *fleet_table(fleet))
     yield ""
@@ -190,7 +191,7 @@ def _costs(instance: Instance, plan: Plan, remark: str = "") -> Facts:
     facts: Facts = {"Cost": "\n".join(lines)}
     if len(instance.vehicle_types) > 1 and routes:
         used = Counter(words.vehicle(trip) for trip in trips(instance, plan) if trip.stops)
-        facts["Vehicles"] = inert(", ".join(f"{count} x {name}" for name, count in used.items()))
+        facts["Vehicles"] = Stops([f"{count} x {inert(name)}" for name, count in used.items()], ",")
     if skipped := instance.skipped(plan):
         labels, more = labels_of(instance), len(skipped) - NAMES_SHOWN
         names = ", ".join(labels[node] for node in skipped[:NAMES_SHOWN])

@@ -29,7 +29,7 @@ Line = dict[str, str]
 def fleet_table(rows: Sequence[Line]) -> Iterator[RenderableType]:
     table = plain_table(*rows[0], left=[at for at, name in enumerate(rows[0]) if name != "Count"])
     for row in rows[:MOST_TYPES]:
-        table.add_row(*(Text(inert(cell)) for cell in row.values()))
+        table.add_row(*(Stops(inert(cell).split(", "), ",") for cell in row.values()))
     yield table
     if len(rows) > MOST_TYPES:
         yield f"and {counted(len(rows) - MOST_TYPES, 'more type')}"

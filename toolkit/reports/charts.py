@@ -29,7 +29,7 @@ from vrpb.reports.wording import Wording
 
 BAND = 0.8  # the share of a route's row that the highest load fills
 ROW_INCHES, MOST_INCHES = 0.55, 16.0
-MOST_TICKS = 70
+LABEL_INCHES = 0.23
 BAR_COLOURS = {"capacity": RULE, "faulty": FAULT, **KIND_COLOURS}
 CLOSE_UP = 0.15  # values further than this share from the final ones are off the chart
 
@@ -68,7 +68,7 @@ def _draw_loads(axes: Axes, words: Wording, view: PlanView, unit: int) -> None:
     axes.add_collection(PolyCollection(bars, facecolors=colours, linewidths=0, antialiased=False))
     axes.autoscale_view()
     axes.set_xlim(left=0)
-    route_rows(axes, words, view)
+    route_rows(axes, words, view, MOST_INCHES)
     kilometres = " (km)" if words.instance.distance == "haversine" else ""
     axes.set_xlabel(f"distance driven{kilometres}", color=MUTED)
     name = printable(words.unit(unit), 20)
@@ -77,10 +77,12 @@ def _draw_loads(axes: Axes, words: Wording, view: PlanView, unit: int) -> None:
     quieten(axes)
 
 
-def route_rows(axes: Axes, words: Wording, view: PlanView) -> None:
-    """Label a row for each route, or for as many as there is room for."""
-    named = view.routes[:: math.ceil(len(view.routes) / MOST_TICKS) or 1]
-    labels = (f"{printable(words.vehicle(r.trip), 28)}  {r.number}".strip() for r in named)
+def route_rows(axes: Axes, words: Wording, view: PlanView, inches: float) -> None:
+    """Label a row for each route, or for as many as this height has room for."""
+    named = view.routes[:: math.ceil(len(view.routes) * LABEL_INCHES / inches) or 1]
+    labels = (
+        f"{r.number}: {printable(words.vehicle(r.trip), 28)}".removesuffix(": ") for r in named
+    )
     axes.set_ylim(max(1, len(view.routes)) + 0.6, 0.4)
     axes.set_yticks([route.number for route in named], labels=list(labels), **AS_TYPED)
     axes.set_ylabel("route", color=MUTED)

@@ -10,14 +10,16 @@ from typing import NamedTuple
 import numpy as np
 
 from vrpb.core.errors import InputError
-from vrpb.core.gap import exceeds, proves, relative_gap
+from vrpb.core.gap import relative_gap
 from vrpb.core.instance import Instance
 from vrpb.core.plan import Plan
+from vrpb.core.precision import Precision
 from vrpb.core.problem.rules import MIXED
 from vrpb.core.result import Result
 from vrpb.instances.plans.itinerary import Load, Trip, trips
 from vrpb.reports.layout import Layout
 from vrpb.reports.style import ROUTE_COLOURS, number, percent
+from vrpb.reports.wording import Wording
 from vrpb.text import counted
 from vrpb.validation.certificate import Certificate, Violation, check
 
@@ -106,7 +108,7 @@ class PlanView:
     routes: list[RouteView]
     certificate: Certificate | None  # None where a result has no plan
     result: Result | None
-    plan: Plan | None = None  # with the vehicle types that it was checked under
+    precision: Precision
     skipped: tuple[int, ...] = ()
 
     @property
@@ -139,13 +141,19 @@ class PlanView:
         cost, bound = self.cost, self.lower_bound
         if claimed != "optimal" or cost is None or bound is None:
             return "valid"
-        return "optimal" if proves(bound, cost) and not exceeds(bound, cost) else "valid"
+        meets = self.precision.proves(bound, cost) and not self.precision.exceeds(bound, cost)
+        return "optimal" if meets else "valid"
 
     @cached_property
     def faulty_stops(self) -> set[int]:
         """The customers to mark. An overload is shown on its legs instead."""
         faults = (found for found in self.violations if "capacity" not in found.rule)
         return {customer for found in faults for customer in found.customers}
+
+    def cost_parts(self, words: Wording) -> list[tuple[str, str]]:
+        if words.is_classic or self.certificate is None or self.cost is None:
+            return []
+        return words.cost_parts(self.certificate.plan)
 
     def summary(self) -> str:
         parts = [self.status]
@@ -201,14 +209,15 @@ def _plan_view(instance: Instance, label: str, shown: Result | Plan) -> PlanView
             "draw it with the instance that was solved, or draw result.plan"
         )
     if plan is None:
-        return PlanView(label, [], None, result)
+        return PlanView(label, [], None, result, Precision(instance))
     certificate = check(instance, plan)
     faulty = {found.route for found in certificate.violations}
     routes = [
         RouteView(trip, _legs(instance, trip), _spells(instance, trip), trip.number in faulty)
-        for trip in trips(instance, plan)
+        for trip in trips(instance, certificate.plan)
     ]
-    return PlanView(label, routes, certificate, result, plan, tuple(instance.skipped(plan)))
+    skipped = tuple(instance.skipped(plan))
+    return PlanView(label, routes, certificate, result, Precision(instance), skipped)
 
 
 def _legs(instance: Instance, trip: Trip) -> list[Leg]:

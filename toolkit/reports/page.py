@@ -32,6 +32,17 @@ MEANINGS = {
     "start_with_delivery": "No route is empty or starts wrongly",
     "fleet_size": "The number of routes suits the fleet",
     "open_roads": "No closed road is driven",
+    "unloading": "The load falls by each delivery",
+    "loading": "The load rises by each pickup",
+    "leg_capacity": "The load fits on every leg",
+    "travel_time": "There is time to drive between stops",
+    "first_trip": "There is time to reach the first stop",
+    "last_trip": "There is time to drive back",
+    "time_window": "Service starts within its window",
+    "shift_start": "No vehicle leaves too early",
+    "shift_end": "No vehicle returns too late",
+    "longest_duration": "No route lasts too long",
+    "longest_distance": "No route goes too far",
 }
 
 
@@ -71,7 +82,7 @@ def _asset(kind: str, name: str) -> Element:
 def _section(words: Wording, layout: Layout, view: PlanView, history: Element | None) -> Element:
     colours, message = view.colours(layout), view.result.message if view.result else None
     routes = route_list(words, view, colours) if view.routes else None
-    certificate = _certificate(view.certificate) if view.certificate else None
+    certificate = _certificate(words, view.certificate) if view.certificate else None
     return tag(
         "section.plan",
         tag("h2", view.label) if view.label else None,
@@ -126,10 +137,8 @@ def _warnings(instance: Instance, views: list[PlanView]) -> Element | None:
 
 def _accounts(words: Wording, view: PlanView) -> Element | None:
     """What the cost is made of, the vehicles that are used, and the stops that are not served."""
-    if words.is_classic or view.plan is None:
-        return None
     cards = []
-    if view.cost is not None and (parts := words.cost_parts(view.plan)):
+    if parts := view.cost_parts(words):
         rows = [*map(row, parts), row([tag("strong", number(view.cost)), "in all"])]
         cards.append(("Cost", tag("table.costs", tag("tbody", *rows))))
     if fleet := words.fleet():
@@ -154,7 +163,7 @@ def _violations(view: PlanView) -> Element:
     return tag("div.card.violations", heading, tag("ul.scroll", *items))
 
 
-def _certificate(certificate: Certificate) -> Element:
+def _certificate(words: Wording, certificate: Certificate) -> Element:
     rows = (
         row(
             [
@@ -166,6 +175,7 @@ def _certificate(certificate: Certificate) -> Element:
             faulty=equation.violated > 0,
         )
         for equation in certificate.equations
+        if equation.rows or words.is_classic  # a rule that is switched off has none
     )
     return tag(
         "div.card.certificate",

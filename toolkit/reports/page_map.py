@@ -74,7 +74,7 @@ def map_panel(words: Wording, layout: Layout, view: PlanView) -> Element:
         )
 
     def group(route: RouteView, parts: list[Element]) -> Element:
-        weight = weights.get(words.type_names[route.trip.type_number - 1])
+        _, weight = weights.get(route.trip.vehicle.capacity, ("", None))
         style = f"color:{colours[route.number]}" + (f";--weight:{weight:.2f}" if weight else "")
         return tag("g", *parts, data_route=route.number, style=style)
 
@@ -181,7 +181,7 @@ def _legend(words: Wording, view: PlanView) -> Element:
     keys += [key(f"g.leg.{k}", text, tag("path.line", d=line)) for k, text in LEG_NAMES.items()]
     keys += [
         key("g.leg", name, tag("path.line", d=line, style=f"--weight:{weight:.2f}"))
-        for name, weight in line_weights(words).items()
+        for name, weight in line_weights(words).values()
     ]
     if view.violations:
         keys.append(key("g.leg.faulty", "violation", tag("path.halo", d=line)))

@@ -22,9 +22,12 @@ def route_list(words: Wording, view: PlanView, colours: dict[int, str]) -> Eleme
     entries = (
         tag(
             flagged("button.route", route.faulty),
-            tag("strong", swatch(colours[route.number]), f"Route {route.number}"),
-            tag("span.note.end", _extent(words, route)),
-            tag("span.note.whole", duty) if (duty := _duty(words, route)) else None,
+            tag(
+                "span.ends",
+                tag("strong", swatch(colours[route.number]), f"Route {route.number}"),
+                tag("span.note", _extent(words, route)),
+            ),
+            _ends(words.vehicle(route.trip), words.day(route.trip)),
             *_load_charts(words, route, colours[route.number]),
             data_route=route.number,
             aria_pressed="false",
@@ -64,8 +67,9 @@ def _extent(words: Wording, route: RouteView) -> str:
     return f"{counted(len(route.stops), 'stop')} · {words.length(route.trip.length)}"
 
 
-def _duty(words: Wording, route: RouteView) -> str:
-    return " · ".join(filter(None, [words.vehicle(route.trip), words.day(route.trip)]))
+def _ends(*texts: str) -> Element:
+    """A line with a note at each end."""
+    return tag("span.ends.note", *(tag("span", text) for text in texts if text))
 
 
 def _load_charts(words: Wording, route: RouteView, colour: str) -> Iterator[Element]:
@@ -75,8 +79,7 @@ def _load_charts(words: Wording, route: RouteView, colour: str) -> Iterator[Elem
         if Feature.MIXED in words.instance.features:
             out += f" · peak {quantity(trip.peak[unit])}"
         yield _load_chart(words, route, unit, colour)
-        yield tag("span.note", out)
-        yield tag("span.note.end", f"back {quantity(trip.collected[unit])}")
+        yield _ends(out, f"back {quantity(trip.collected[unit])}")
 
 
 def _load_chart(words: Wording, route: RouteView, unit: int, colour: str) -> Element:
@@ -119,7 +122,7 @@ def _sheet(words: Wording, view: PlanView, route: RouteView, colour: str) -> Ele
         faulty = leg.faulty or stop.node in view.faulty_stops
         rows.append(line(stop.node, kind_of(instance, stop.node), cells, leg.reached, faulty))
     rows += [line(trip.depot, "unload", back, leg.reached, leg.faulty) for leg in route.legs[-1:]]
-    about = [instance.name, view.label, _duty(words, route), _extent(words, route)]
+    about = [instance.name, view.label, words.vehicle(trip), words.day(trip), _extent(words, route)]
     context = " · ".join(filter(None, [*about, units and f"loads in {units}"]))
     warnings = [found.message for found in view.violations if found.route == route.number]
     if view.violations and not warnings:

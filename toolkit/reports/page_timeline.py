@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element
 
 from vrpb.reports.drawn_plan import PlanView, RouteView, Spell
 from vrpb.reports.markup import swatch, tag
-from vrpb.reports.page_map import visit_times
+from vrpb.reports.page_map import route_name, visit_times
 from vrpb.reports.style import SPELL_NAMES, printable, time_ticks
 from vrpb.reports.wording import Wording
 
@@ -62,12 +62,13 @@ def _day(words: Wording, route: RouteView, colour: str, x: Scale, ticks: list[fl
         ),
     ]
     title = tag("strong", swatch(colour), f"Route {route.number} ")
+    summary = f"{printable(route_name(words, route))}\n{words.day(trip)}"
     names = tag("ol", *(tag("li", words.instance.label(node)) for node in walk))
     return tag(
         "div.day",
-        tag("span", title, tag("span.note", words.vehicle(trip))),
-        _drawing(bar, 1, colour),
-        tag("div.lanes", names, _drawing(lanes, len(walk), colour)),
+        tag("span", title, tag("span.note", words.vehicle(trip)), data_tip=summary),
+        _drawing(bar, 1),
+        tag("div.lanes", names, _drawing(lanes, len(walk))),
         data_route=route.number,
     )
 
@@ -81,8 +82,8 @@ def _blocks(spells: Iterable[Spell], x: Scale, height: float) -> list[Element]:
     return [tag(f"path.{k}", d="".join(outlines[k])) for k in SPELL_NAMES if k in outlines]
 
 
-def _drawing(parts: list[Element], rows: int, colour: str) -> Element:
-    box, style = f"0 0 {WIDTH} {rows}", f"color:{colour};--rows:{rows}"
+def _drawing(parts: list[Element], rows: int) -> Element:
+    box, style = f"0 0 {WIDTH} {rows}", f"--rows:{rows}"
     return tag("svg", *parts, viewBox=box, preserveAspectRatio="none", style=style)
 
 

@@ -82,8 +82,8 @@ def _notes(words: Wording, view: PlanView) -> list[str]:
         messages.append(f"and {len(view.violations) - NOTES_SHOWN:,} more")
     if view.result and view.result.message:
         messages.append(view.result.message)
-    if not words.is_classic and view.plan is not None and view.cost is not None:
-        messages.append(" · ".join(map(" ".join, words.cost_parts(view.plan))))
+    if parts := view.cost_parts(words):
+        messages.append(f"Cost: {', '.join(map(' '.join, parts))}")
     messages += [f"Warning: {doubt}" for doubt in words.instance.warnings[:NOTES_SHOWN]]
     return [
         line
@@ -116,9 +116,9 @@ def _draw_legs(axes: Axes, words: Wording, layout: Layout, view: PlanView) -> No
             for route, leg in legs
         ]
     )
-    weights, names = line_weights(words), words.type_names
+    weights = {size: weight for size, (_, weight) in line_weights(words).items()}
     widths = _line_width(instance) * np.array(
-        [weights.get(names[route.trip.type_number - 1], 1.0) for route, _ in legs]
+        [weights.get(route.trip.vehicle.capacity, 1.0) for route, _ in legs]
     )
     faulty = list(ends[[leg.faulty for _, leg in legs]])
     axes.add_collection(LineCollection(faulty, colors=FAULT, linewidths=7, alpha=0.35))
@@ -205,8 +205,8 @@ def _keys(words: Wording, views: list[PlanView]) -> list[Line2D]:
     keys += [Line2D([], [], color=INK, ls=DASHES[k], label=name) for k, name in LEG_NAMES.items()]
     width = _line_width(words.instance)
     keys += [
-        Line2D([], [], color=INK, lw=width * weight, label=printable(name, 16))
-        for name, weight in line_weights(words).items()
+        Line2D([], [], color=INK, lw=width * weight, label=printable(name, 22))
+        for name, weight in line_weights(words).values()
     ]
     if any(view.violations for view in views):
         keys.append(Line2D([], [], color=FAULT, alpha=0.4, lw=7, label="violation"))

@@ -2,11 +2,13 @@
 
 import math
 import unicodedata
+from collections import defaultdict
 
 import numpy as np
 
 from vrpb.core.instance import Instance
 from vrpb.core.problem.times import Clock
+from vrpb.instances.plans.itinerary import Load
 from vrpb.reports.wording import Wording
 
 # No red among them: that is for violations.
@@ -94,14 +96,18 @@ def stop_kinds(instance: Instance) -> list[str]:
     return ["depot", "delivery", "pickup", *(["both"] if has_both else [])]
 
 
-def line_weights(words: Wording) -> dict[str, float]:
-    """By the name of a vehicle type, how much heavier its lines are: the larger, the more."""
-    kinds = zip(words.type_names, words.instance.vehicle_types, strict=True)
-    sizes = {name: kind.capacity for name, kind in kinds}
-    if not 1 < len(sizes) <= MOST_WEIGHTS:
+def line_weights(words: Wording) -> dict[Load, tuple[str, float]]:
+    """By capacity: what to call such vehicles, and how much heavier their lines are."""
+    names = defaultdict(set)
+    for name, kind in zip(words.type_names, words.instance.vehicle_types, strict=True):
+        names[kind.capacity].add(name)
+    if not 1 < len(names) <= MOST_WEIGHTS:
         return {}
-    weights = np.linspace(*WEIGHTS, len(sizes)).tolist()
-    return dict(zip(sorted(sizes, key=sizes.__getitem__), weights, strict=True))
+    weights = np.linspace(*WEIGHTS, len(names)).tolist()
+    return {
+        size: (called.pop() if len(called) == 1 else f"capacity {words.load(size)}", weight)
+        for (size, called), weight in zip(sorted(names.items()), weights, strict=True)
+    }
 
 
 def time_ticks(clock: Clock, first: float, last: float, most: int) -> list[float]:

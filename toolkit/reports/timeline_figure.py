@@ -67,7 +67,7 @@ def _name_lanes(axes: Axes, words: Wording, view: PlanView) -> list[int]:
     for route in view.routes:
         vehicle = printable(words.vehicle(route.trip), 30)
         labels.append(f"Route {route.number}" + (f": {vehicle}" if vehicle else ""))
-        labels += [*(printable(words.instance.label(node), 30) for node in route.stops), "", ""]
+        labels += [*(printable(words.instance.label(node), 30) for node in route.stops), "back", ""]
     axes.set_yticks(range(len(labels)), labels=labels, fontsize=8, **AS_TYPED)
     axes.set_ylim(len(labels), -1)
     tops = [0, *itertools.accumulate(len(route.stops) + 3 for route in view.routes)][:-1]
@@ -101,4 +101,4 @@ def _draw_days(axes: Axes, words: Wording, view: PlanView, tops: list[int] | Non
     axes.tick_params(labeltop=True)
     axes.grid(axis="x", color=RULE, linewidth=0.6)
     if tops is None:
-        route_rows(axes, words, view)
+        route_rows(axes, words, view, MOST_INCHES)

@@ -58,7 +58,7 @@ class Wording:
         instance, kinds = self.instance, self.instance.vehicle_types
         parts = [str(f) for f in (Feature.MIXED, Feature.WINDOWS) if f in instance.features]
         if self.clock.first_day is not None:
-            parts.append(f"from {self.clock.first_day}")
+            parts.append(f"first day {self.clock.first_day}")
         if optional := int(instance.optional.sum()):
             parts.append(counted(optional, "optional stop"))
         limits = [self._limits(kind) for kind in kinds]
@@ -96,9 +96,9 @@ class Wording:
         elif kind.start:
             parts.append(f"shift from {self.moment(kind.start)}")
         if kind.max_duration < math.inf:
-            parts.append(f"duration up to {self.span(kind.max_duration)}")
+            parts.append(f"max duration {self.span(kind.max_duration)}".removesuffix(" 00 min"))
         if kind.max_distance < math.inf:
-            parts.append(f"distance up to {self.length(kind.max_distance)}")
+            parts.append(f"max distance {self.length(kind.max_distance)}")
         return parts
 
     @cached_property
@@ -108,7 +108,7 @@ class Wording:
 
     @cached_property
     def depot_names(self) -> list[str]:
-        return depot_names(self.instance)
+        return [f"depot {n}" if n.isdigit() else n for n in depot_names(self.instance)]
 
     def vehicle(self, trip: Trip) -> str:
         """As in "van from North"; "" where there is nothing to tell apart."""
@@ -154,7 +154,7 @@ class Wording:
         return self.number(value) + (" km" if self.instance.distance == "haversine" else "")
 
     def moment(self, time: float) -> str:
-        """Without the date, which `rules` gives once."""
+        """Without a date: `rules` gives the first day's, and later days are marked +1 and so on."""
         return MISSING if math.isinf(time) else Clock(self.clock.style).moment(time)
 
     def span(self, time: float) -> str:
@@ -191,7 +191,12 @@ class Wording:
         """When the route leaves and returns; "" where there are no times."""
         if trip.times is None:
             return ""
-        return f"{self.moment(trip.times.departure)} to {self.moment(trip.times.arrival)}"
+        leaves, _, returns = trip.times
+        start = self.clock.moment(leaves)
+        end = MISSING if math.isinf(returns) else self.clock.moment(returns)
+        if self.clock.first_day is not None:
+            end = end.removeprefix(f"{start.split()[0]} ")
+        return f"{start} to {end}" if self.clock.is_time_of_day else f"time {start} to {end}"
 
     @cached_property
     def cost_is_distance(self) -> bool:

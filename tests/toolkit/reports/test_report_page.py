@@ -11,6 +11,7 @@ from urllib.parse import unquote
 import numpy as np
 import pytest
 
+from support.day import DAY_PLAN, small_day
 from vrpb.core.instance import Instance
 from vrpb.core.plan import Plan
 from vrpb.reports import write_report
@@ -208,3 +209,49 @@ def test_each_driver_gets_a_page(instance, result, staged, tmp_path, steps, page
     pdf = tmp_path / "sheets.pdf"
     chromium(f"--print-to-pdf={pdf}", staged(instance, result, steps))
     assert len(re.findall(rb"/Type /Page\b", pdf.read_bytes())) == pages
+
+
+def test_a_day_shows_vehicles_times_and_what_is_left_out(browse):
+    names = ["<b>North", "<i>Ana", "Bo", "Cy", "<hr>Far", "South"]
+    seen = browse(
+        small_day(names=names, units=["<b>kg", "m3"], warnings=["<i>give --speed"]),
+        DAY_PLAN,
+        """
+        seen.markup = all("b, i, hr").length;
+        seen.warning = one(".warnings").textContent;
+        seen.marks = ["depot", "both", "skipped"].map((k) => shown(`.map .stop.${k}`).length);
+        seen.charts = all('button[data-route="1"] .load').length;
+        seen.sheet = cells('[data-sheet="1"] tbody tr').map((row) => row.slice(3, 9))[2];
+        seen.costs = cells(".costs tr").map((row) => row[0]);
+        seen.used = cells(".fleet tbody tr").map((row) => row.at(-1));
+        const width = (kind) => one(`.day ${kind}`).getBBox().width;
+        seen.waiting = width(".wait") / width(".drive");
+        seen.lanes = shown('.day[data-route="1"] li').map((name) => name.textContent);
+        """,
+    )
+    assert (seen["markup"], seen["warning"]) == (0, "Warning: <i>give --speed")
+    assert (seen["marks"], seen["charts"]) == ([2, 1, 1], 2)
+    assert seen["sheet"] == ["10:00-11:00", "09:20", "40 min", "10:00", "10:20", "5 / 1.5"]
+    assert (seen["costs"], seen["used"]) == (["260", "110", "7", "377"], ["0", "1", "1"])
+    assert seen["waiting"] == pytest.approx(40 / 190, abs=0.002)
+    assert seen["lanes"] == ["<b>North", "<i>Ana", "Bo", "<b>North"]
+
+
+def test_of_a_hundred_timelines_the_one_picked_out_unfolds(browse):
+    points = np.random.default_rng(1).random((201, 2))
+    instance = Instance.from_coordinates(
+        points, [0] + [1] * 200, [0] * 201, capacity=2, windows=[(0, 9)] * 201
+    )
+    seen = browse(
+        instance,
+        Plan(np.arange(1, 201).reshape(100, 2)),
+        """
+        seen.before = [shown(".day").length, shown(".day li").length];
+        one('button[data-route="80"]').click();
+        seen.after = shown(".day li").map((name) => name.textContent);
+        const [day, list] = [".day.picked", ".timeline .scroll"].map((part) =>
+          one(part).getBoundingClientRect());
+        seen.revealed = list.top < day.top && day.bottom < list.bottom;
+        """,
+    )
+    assert seen == {"before": [100, 0], "after": ["0", "159", "160", "0"], "revealed": True}
