@@ -1,9 +1,10 @@
 """An instance in the form that the search kernels read."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
 from vrpb.core.arrays import Floats, Ints
 from vrpb.core.implications import route_range
@@ -11,18 +12,34 @@ from vrpb.core.instance import Instance
 from vrpb.core.problem.distances import EARTH_RADIUS_KM, points_in_space
 from vrpb.core.runtime.compiled import inlined
 
+Records = NDArray[Any]
 DELIVERY, PICKUP = 0, 1
 MATRIX, STRAIGHT, ROUNDED, CUT_TO_TENTHS, GREAT_CIRCLE = range(5)
 METRICS = {"exact": STRAIGHT, "round": ROUNDED, "dimacs": CUT_TO_TENTHS, "haversine": GREAT_CIRCLE}
 MATRIX_NODES = 2_000  # beyond this, computing a distance is faster than fetching it
 
 
-class Problem(NamedTuple):
-    """Node 0 is the depot. Read distances through `distance`."""
+class Geometry(Protocol):
+    """Where distances come from. Read them through `distance`."""
 
-    metric: int
-    matrix: Floats  # empty unless the metric is MATRIX; `closed_road` stands in for inf
-    points: Floats  # x, y and z of each node; a point on the globe for GREAT_CIRCLE
+    @property
+    def metric(self) -> int: ...
+
+    @property
+    def matrix(self) -> Floats:
+        """Empty unless the metric is MATRIX."""
+
+    @property
+    def points(self) -> Floats:
+        """Otherwise x, y and z of each node; a point on the globe for GREAT_CIRCLE."""
+
+
+class Problem(NamedTuple):
+    """The classic problem. Node 0 is the depot."""
+
+    metric: int  # these three as in `Geometry`
+    matrix: Floats  # `closed_road` stands in for inf
+    points: Floats
     demand: Ints
     kind: Ints  # DELIVERY or PICKUP
     capacity: int
@@ -34,22 +51,23 @@ class Problem(NamedTuple):
     closed_road: float  # more than any plan costs that keeps to open roads; inf if all are open
 
 
+def geometry_of(instance: Instance) -> tuple[int, Floats, Floats]:
+    """The metric, the matrix and the points, in new arrays."""
+    if instance.matrix is not None or len(instance.ids) <= MATRIX_NODES:
+        return MATRIX, instance.distance_matrix(), np.zeros((0, 3))
+    assert instance.coordinates is not None
+    points = points_in_space(instance.coordinates, instance.distance)
+    return METRICS[instance.distance], np.zeros((0, 0)), points
+
+
 def build_problem(instance: Instance) -> Problem:
-    nodes = instance.customers + 1
-    metric, matrix, points = MATRIX, np.zeros((0, 0)), np.zeros((0, 3))
-    closed_road = math.inf
-    if instance.matrix is not None or nodes <= MATRIX_NODES:
-        matrix = instance.distance_matrix()
-        closed = np.isinf(matrix)
-        if closed.any():
-            matrix[closed] = 0.0
-            longest_exits = matrix.max(axis=1)
-            openings = nodes * (longest_exits[0] + instance.vehicle_cost)
-            matrix[closed] = closed_road = float(longest_exits.sum() + openings + 1)
-    else:
-        metric = METRICS[instance.distance]
-        assert instance.coordinates is not None
-        points = points_in_space(instance.coordinates, instance.distance)
+    metric, matrix, points = geometry_of(instance)
+    closed, closed_road = np.isinf(matrix), math.inf
+    if closed.any():
+        matrix[closed] = 0.0
+        longest_exits = matrix.max(axis=1)
+        openings = len(matrix) * (longest_exits[0] + instance.vehicle_cost)
+        matrix[closed] = closed_road = float(longest_exits.sum() + openings + 1)
     fewest, most = route_range(instance)
     return Problem(
         metric=metric,
@@ -68,7 +86,7 @@ def build_problem(instance: Instance) -> Problem:
 
 
 @inlined
-def distance(problem: Problem, tail: int, head: int) -> float:
+def distance(problem: Geometry, tail: int, head: int) -> float:
     if problem.metric == MATRIX:
         length: float = problem.matrix[np.uint64(tail), np.uint64(head)]
         return length

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from vrpb.core.instance import Instance
+
 
 class Parameters(NamedTuple):
     """Temperatures are multiples of the instance's typical arc; shares are probabilities."""
@@ -35,6 +37,23 @@ class Parameters(NamedTuple):
     penalty_period: int = 100
     penalty_step: float = 1.03
 
+    # The family's search alone
+    wait_weight: float = 0.2  # what waiting and lateness add to the distance between neighbours
+    warp_weight: float = 1.0
+    clear_share: float = 0.01  # ruins that take a whole route
+    focus_share: float = 0.1  # iterations that start on a route that breaks a rule
+    wildness: float = 1.5  # divided by the customers: iterations that are close to random
+    good_position: float = 2.0  # typical arcs; with no cheaper position, far routes are tried
+    first_window: int = 1_000  # the far routes to try while a plan is built
+    serve_share: float = 0.2  # recreations that serve optional customers at any price
+    cut_share: float = 0.05  # reconnections that split or reverse a whole route
+    timed_turn_share: float = 0.2  # reconnections that reverse a stretch, where time counts
+    repair_fines: float = 3.0  # extra fines, in typical arcs, still worth a repair
+    reassign_share: float = 0.05  # iterations that begin by giving a route another vehicle
+    downsize_share: float = 0.5  # ruins after which routes get the cheapest vehicles at once
+    first_penalty: float = 10.0  # typical arcs, for a typical excess
+    penalty_haste: float = 0.1  # how much each period without a change adds to the step
+
     # Annealing
     first_temperature: float = 2.0
     last_temperature: float = 0.03
@@ -56,3 +75,20 @@ class Parameters(NamedTuple):
     child_iterations: float = 80.0  # for each customer of the region
     child_temperature: float = 0.5  # drawn from half to twice this
     niche: float = 0.25  # the share of their arcs in which members differ at first
+
+
+FAMILY = Parameters(
+    longest_string=10.0,
+    insert_neighbours=16,
+    route_window=4,
+    reconnect_share=0.2,
+    feasible_target=0.3,
+    penalty_step=1.05,
+    first_temperature=1.0,
+    last_temperature=0.02,
+    slice_iterations=4_000,
+)
+
+
+def parameters_for(instance: Instance) -> Parameters:
+    return FAMILY if instance.features else Parameters()

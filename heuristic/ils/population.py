@@ -11,16 +11,15 @@ import numpy as np
 
 from vrpb.core.arrays import Ints
 from vrpb.core.plan import Plan
-from vrpb.heuristic.ils.chain import Chain
-from vrpb.heuristic.ils.moves.route_exchange import crossover
-from vrpb.heuristic.ils.moves.savings import Routes
+from vrpb.heuristic.ils.chains import Chain
+from vrpb.heuristic.ils.route_exchange import crossover
 from vrpb.heuristic.ils.schedule import Schedule
-from vrpb.heuristic.ils.worker import SAME_COST, Worker
+from vrpb.heuristic.ils.worker import Worker
 
 
 class Member(NamedTuple):
     cost: float
-    routes: Routes
+    plan: Plan
     after: Ints  # the next stop of each customer
 
 
@@ -29,7 +28,7 @@ class Population:
 
     def __init__(self, worker: Worker, schedule: Schedule) -> None:
         self._worker, self._schedule, self._parameters = worker, schedule, worker.parameters
-        self._rng = np.random.default_rng(int(worker.search.stream[0]))
+        self._rng = np.random.default_rng(int(worker.stream[0]))
         self._members: list[Member] = []
 
     def admit(self, chain: Chain, apart: float = 0.0) -> None:
@@ -39,19 +38,19 @@ class Population:
         """
         if chain.best_cost == math.inf:
             return
-        routes = chain.best_routes()
-        tails, heads = Plan(routes).arcs()
+        plan = chain.best_plan()
+        tails, heads = plan.arcs()
         after, before = np.zeros((2, len(self._worker.everyone) + 1), np.int64)
         after[tails], before[heads] = heads, tails
-        kept = [Member(chain.best_cost, routes, after[1:])]
+        kept = [Member(chain.best_cost, plan, after[1:])]
         for member in self._members:
             if np.count_nonzero((member.after != after[1:]) & (member.after != before[1:])) > apart:
                 kept.append(member)
-            elif member.cost <= chain.best_cost * (1 + SAME_COST):
+            elif not self._worker.undercuts(chain.best_cost, member.cost):
                 return
         self._members = sorted(kept, key=lambda member: member.cost)
 
-    def found(self, start: Routes, count: int, length: float) -> None:
+    def found(self, start: Plan, count: int, length: float) -> None:
         """Anneal `count` members for `length` iterations each."""
         worker, hottest = self._worker, self._parameters.first_temperature
         for _ in range(count):
@@ -77,10 +76,10 @@ class Population:
         base = int(rng.integers(len(members)))
         donor = (base + int(rng.integers(1, max(2, len(members))))) % len(members)
         size = int(rng.integers(min(parameters.region_customers, len(worker.everyone) // 2) + 1))
-        routes, region = crossover(
-            members[base].routes, members[donor].routes, worker.search.neighbours, size, rng
+        child, region = crossover(
+            members[base].plan, members[donor].plan, worker.start.neighbours, size, rng
         )
-        chain = worker.chain(routes)
+        chain = worker.chain(child)
         hottest = parameters.child_temperature * 2 ** rng.uniform(-1, 1)
         length = parameters.child_iterations * len(region)
         worker.cool(chain, self._schedule, hottest, length, region)

@@ -12,13 +12,13 @@ from vrpb.core.runtime.budget import Budget
 from vrpb.core.runtime.run import Run
 from vrpb.heuristic import problem as problems
 from vrpb.heuristic.ils import driver
-from vrpb.heuristic.ils.chain import Chain
+from vrpb.heuristic.ils.classic.chain import Chain
 from vrpb.heuristic.ils.driver import solve_ils
-from vrpb.heuristic.ils.moves.route_exchange import crossover
+from vrpb.heuristic.ils.route_exchange import crossover
 from vrpb.heuristic.ils.neighbours import nearest_customers
 from vrpb.heuristic.ils.parameters import Parameters
-from vrpb.heuristic.ils.search import new_search
-from vrpb.heuristic.ils.solution import routes_of
+from vrpb.heuristic.ils.classic.search import new_search
+from vrpb.heuristic.ils.classic.solution import routes_of
 from vrpb.heuristic.randomness import new_stream
 from vrpb.instances.generator.random_instances import generate
 from vrpb.instances.reading import read

@@ -9,8 +9,8 @@ import math
 from typing import NamedTuple
 
 from vrpb.core.runtime.compiled import inlined, subroutine
-from vrpb.heuristic.ils.search import Search
-from vrpb.heuristic.ils.solution import Solution, account, connect, overload
+from vrpb.heuristic.ils.classic.search import Search
+from vrpb.heuristic.ils.classic.solution import Solution, account, connect, overload
 from vrpb.heuristic.problem import DELIVERY, PICKUP, Problem, distance
 from vrpb.heuristic.randomness import below, uniform
 

@@ -5,21 +5,23 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from vrpb.core.arrays import Ints
-from vrpb.heuristic.ils import annealing
-from vrpb.heuristic.ils.search import Search
-from vrpb.heuristic.ils.solution import empty_solution, routes_of
+from vrpb.core.plan import Plan
+from vrpb.heuristic.ils.chains import routes_of
+from vrpb.heuristic.ils.classic import annealing
+from vrpb.heuristic.ils.classic.search import Search
+from vrpb.heuristic.ils.classic.solution import empty_solution
 from vrpb.heuristic.problem import Problem
 
 
 class Chain:
     """Starts from any routes at all: what breaks a rule is taken out and inserted anew."""
 
-    def __init__(self, problem: Problem, search: Search, routes: Iterable[Sequence[int]]) -> None:
+    def __init__(self, problem: Problem, search: Search, plan: Plan) -> None:
         self.problem, self.search = problem, search
         self.solution = empty_solution(problem)
         search.state["best_cost"] = problem.closed_road
         search.best[:] = np.arange(len(search.best))
-        kept = _salvage(problem, routes)
+        kept = _salvage(problem, plan.routes)
         tour = np.array([stop for route in kept for stop in (*route, 0)], np.int64)
         missing = np.setdiff1d(np.arange(1, len(problem.demand)), tour)
         missing = missing[np.argsort(-problem.demand[missing], kind="stable")]
@@ -30,12 +32,11 @@ class Chain:
 
     @property
     def best_cost(self) -> float:
-        """The cost of the best valid plan seen, or inf."""
         cost = float(self.search.state["best_cost"][0])
         return cost if cost < self.problem.closed_road else np.inf
 
-    def best_routes(self) -> list[list[int]]:
-        return routes_of(self.search.best, len(self.problem.demand))
+    def best_plan(self) -> Plan:
+        return Plan(routes_of(self.search.best, len(self.problem.demand)))
 
 
 def _salvage(problem: Problem, routes: Iterable[Sequence[int]]) -> list[list[int]]:

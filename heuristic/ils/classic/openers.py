@@ -6,8 +6,8 @@ Those are routes with only pickups, and the empty routes that the fleet rule wan
 import math
 
 from vrpb.core.runtime.compiled import inlined, subroutine
-from vrpb.heuristic.ils.search import Search
-from vrpb.heuristic.ils.solution import Solution, empty_route, insert, overload, remove
+from vrpb.heuristic.ils.classic.search import Search
+from vrpb.heuristic.ils.classic.solution import Solution, empty_route, insert, overload, remove
 from vrpb.heuristic.problem import DELIVERY, PICKUP, Problem, distance
 from vrpb.heuristic.randomness import below
 

@@ -1,8 +1,8 @@
 """Adjacent string removal (Christiaens and Vanden Berghe, 2020), on half-routes."""
 
 from vrpb.core.runtime.compiled import inlined, subroutine
-from vrpb.heuristic.ils.search import Search
-from vrpb.heuristic.ils.solution import UNROUTED, Solution, remove
+from vrpb.heuristic.ils.classic.search import Search
+from vrpb.heuristic.ils.classic.solution import UNROUTED, Solution, remove
 from vrpb.heuristic.problem import Problem
 from vrpb.heuristic.randomness import below, uniform
 

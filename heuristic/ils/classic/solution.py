@@ -8,13 +8,11 @@ unless the rules allow it, and the number of routes is within the rules. Only lo
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from vrpb.core.arrays import Ints
 from vrpb.core.runtime.compiled import inlined, subroutine
-from vrpb.heuristic.problem import DELIVERY, Problem, distance
+from vrpb.heuristic.problem import DELIVERY, Problem, Records, distance
 
-Records = NDArray[Any]
 UNROUTED = -1
 
 NODE = np.dtype(
@@ -78,19 +76,6 @@ def empty_solution(problem: Problem) -> Solution:
         np.zeros(len(nodes), np.int64),
         np.zeros(slots, np.int64),
     )
-
-
-def routes_of(successors: Ints, places: int) -> list[list[int]]:
-    """The routes that a copy of the nodes' `next` field describes."""
-    following = successors.tolist()
-    routes = []
-    for depot in (places + np.flatnonzero(successors[places:] < places)).tolist():
-        route, node = [], following[depot]
-        while node != depot:
-            route.append(node)
-            node = following[node]
-        routes.append(route)
-    return routes
 
 
 @inlined

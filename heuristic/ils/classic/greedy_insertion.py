@@ -3,8 +3,8 @@
 import math
 
 from vrpb.core.runtime.compiled import inlined, subroutine
-from vrpb.heuristic.ils.search import Search
-from vrpb.heuristic.ils.solution import (
+from vrpb.heuristic.ils.classic.search import Search
+from vrpb.heuristic.ils.classic.solution import (
     UNROUTED,
     Solution,
     empty_route,

@@ -7,8 +7,7 @@ import numpy as np
 from vrpb.core.arrays import Floats, Ints
 from vrpb.heuristic.ils.neighbours import Neighbours
 from vrpb.heuristic.ils.parameters import Parameters
-from vrpb.heuristic.ils.solution import Records
-from vrpb.heuristic.problem import Problem
+from vrpb.heuristic.problem import Problem, Records
 from vrpb.heuristic.randomness import Stream
 
 STATE = np.dtype(

@@ -4,12 +4,12 @@ import math
 
 from vrpb.core.arrays import Ints
 from vrpb.core.runtime.compiled import inlined, kernel
-from vrpb.heuristic.ils.moves.greedy_insertion import penalised_cost, recreate, sort_removed
-from vrpb.heuristic.ils.moves.openers import supply_openers
-from vrpb.heuristic.ils.moves.string_removal import ruin
-from vrpb.heuristic.ils.moves.two_opt_star import reconnect
-from vrpb.heuristic.ils.search import Search
-from vrpb.heuristic.ils.solution import Solution, commit, insert, roll_back
+from vrpb.heuristic.ils.classic.greedy_insertion import penalised_cost, recreate, sort_removed
+from vrpb.heuristic.ils.classic.openers import supply_openers
+from vrpb.heuristic.ils.classic.search import Search
+from vrpb.heuristic.ils.classic.solution import Solution, commit, insert, roll_back
+from vrpb.heuristic.ils.classic.string_removal import ruin
+from vrpb.heuristic.ils.classic.two_opt_star import reconnect
 from vrpb.heuristic.problem import DELIVERY, Problem
 from vrpb.heuristic.randomness import below, uniform
 

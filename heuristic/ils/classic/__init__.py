@@ -1,0 +1,1 @@
+"""The search for the classic problem, whose routes are two halves that only loads limit."""

@@ -1,0 +1,1 @@
+"""The search for every other instance, over summaries of stretches of routes."""

@@ -1,1 +1,0 @@
-"""The ways in which the search builds and changes a plan."""
