@@ -61,9 +61,9 @@ class Worker:
             temperature, length = reached, length - steps
 
     def _post(self, chain: Chain) -> None:
-        if self.undercuts(chain.best_cost, self.best_cost) and self._fits(
-            plan := chain.best_plan()
-        ):
+        if not self.undercuts(chain.best_cost, self.best_cost):
+            return
+        if self._fits(plan := chain.best_plan()):
             self.best_cost, self.best_plan = chain.best_cost, plan
             self.run.offer_plan(plan)
 

@@ -87,7 +87,8 @@ def recreate(
     while entry < totals.loose:
         customer = solution.loose[entry]
         best, skip_cost = Position(budget, NOWHERE, NONE), problem.stops[customer].skip_cost
-        if entry < manner.openers and (kind := any_spare(problem, solution, search)) != NONE:
+        kind = any_spare(problem, solution, search) if entry < manner.openers else NONE
+        if kind != NONE:
             best = Position(0.0, NEW_ROUTE, kind)
         else:
             if skip_cost < budget and (entry >= manner.served or blink == 0):

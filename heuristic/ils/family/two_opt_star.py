@@ -35,8 +35,10 @@ def reconnect(
         if turning:
             one = depot_of(problem, nodes[seed].route)
             other = nodes[one].previous
-        elif (kind := any_spare(problem, solution, search)) != NONE:
-            other = depot_of(problem, open_route(problem, solution, kind))
+        else:
+            kind = any_spare(problem, solution, search)
+            if kind != NONE:
+                other = depot_of(problem, open_route(problem, solution, kind))
     else:
         near = min(state.reconnect_neighbours, problem.customers - 1)
         start, forwards = below(stream, near), below(stream, 2) == 0
