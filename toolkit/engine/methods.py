@@ -27,6 +27,7 @@ METHODS = {
         "search",
         10.0,
         ("iterations", "workers", "scheduler"),
+        frozenset(Feature),
     ),
     "paper": Method("vrpb.heuristic.paper.driver:solve_paper", "search", math.inf, ("iterations",)),
     "three-index": Method("vrpb.models.mip.driver:solve_three_index", "model", 60.0, _OF_A_MODEL),

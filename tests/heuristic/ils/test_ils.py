@@ -12,13 +12,13 @@ from vrpb.core.runtime.budget import Budget
 from vrpb.core.runtime.run import Run
 from vrpb.heuristic import problem as problems
 from vrpb.heuristic.ils import driver
+from vrpb.heuristic.ils.chains import routes_of
 from vrpb.heuristic.ils.classic.chain import Chain
+from vrpb.heuristic.ils.classic.search import new_search
 from vrpb.heuristic.ils.driver import solve_ils
-from vrpb.heuristic.ils.route_exchange import crossover
 from vrpb.heuristic.ils.neighbours import nearest_customers
 from vrpb.heuristic.ils.parameters import Parameters
-from vrpb.heuristic.ils.classic.search import new_search
-from vrpb.heuristic.ils.classic.solution import routes_of
+from vrpb.heuristic.ils.route_exchange import crossover
 from vrpb.heuristic.randomness import new_stream
 from vrpb.instances.generator.random_instances import generate
 from vrpb.instances.reading import read
@@ -48,7 +48,8 @@ def test_every_iteration_keeps_the_rules_and_its_totals_equal_a_recomputation(re
         if problem.min_routes > problem.max_routes:
             continue
         near = nearest_customers(problem, parameters.ruin_neighbours)
-        chain = Chain(problem, new_search(problem, near, parameters, 20.0, new_stream(seed)), [])
+        state = new_search(problem, near, parameters, 20.0, new_stream(seed))
+        chain = Chain(problem, state, Plan([]))
         before = None
         for _ in range(60):
             chain.anneal(np.arange(1, 19), 1, 100.0, 100.0)
@@ -117,9 +118,10 @@ def test_a_spent_budget_still_gives_a_first_plan():
 
 def test_a_child_has_routes_of_both_parents():
     instance = generate(100, seed=1)
-    base, donor = ([*map(list, search(instance, 3_000, seed).plan.routes)] for seed in (1, 2))
-    near = nearest_customers(problems.build_problem(instance), 8)
-    routes, region = crossover(base, donor, near, 25, np.random.default_rng(1))
+    parents = [search(instance, 3_000, seed).plan for seed in (1, 2)]
+    near = nearest_customers(problems.build_problem(instance), 8).mixed
+    child, region = crossover(*parents, near, 25, np.random.default_rng(1))
+    base, donor, routes = (plan.routes for plan in (*parents, child))
     assert len(routes) == len(base)
     assert routes[0] in donor
     assert routes[-1] in base
