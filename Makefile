@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 SOURCES := $(shell find core heuristic instances models toolkit validation -type d -not -name __pycache__)
 
-.PHONY: demo test lint wheel-test
+.PHONY: demo test lint wheel-test floors-test
 
 # A strict editable install links each file, so it is redone when a folder gains or loses one.
 .venv/installed: EXTRAS := [dev]
@@ -33,3 +33,14 @@ wheel-test: .venv/installed
 	env/bin/vrpb generate --customers 20 --output day.vrp; \
 	env/bin/vrpb solve day.vrp --output plan.sol --output plan.html; \
 	env/bin/vrpb check day.vrp plan.sol
+
+# Runs the tests with the oldest release of each dependency that pyproject.toml allows.
+FLOORS := import re, tomllib; project = tomllib.load(open("pyproject.toml", "rb"))["project"]; \
+	needs = project["dependencies"] + project["optional-dependencies"]["cluster"]; \
+	print(*(re.sub(">=([^,]+).*", r"==\1", need) for need in needs), sep="\n")
+
+floors-test:
+	set -e; folder=$$(mktemp -d); trap 'rm -rf "$$folder"' EXIT; \
+	$(PYTHON) -m venv "$$folder/env"; $(PYTHON) -c '$(FLOORS)' > "$$folder/floors.txt"; \
+	"$$folder/env/bin/pip" install --quiet --requirement "$$folder/floors.txt" '.[test]'; \
+	"$$folder/env/bin/pytest" --numprocesses 2
