@@ -61,7 +61,8 @@ class Entries:
             try:
                 values[position] = self._value(cell)
             except InputError as error:
-                raise InputError(f"{place(position)}: {error}") from None
+                closing = "" if is_entry(cell) else ", or inf where there is no road"
+                raise InputError(f"{place(position)}: {error}{closing}") from None
         return values
 
     def _quickly(self, cells: Sequence[str]) -> Floats | None:

@@ -43,6 +43,7 @@ class _Layout(NamedTuple):
     columns: list[int]
     how: str
     indents: list[int] | None = None  # by row: blanks that a triangle leaves out on the left
+    corner: str = ""
 
 
 @dataclass(frozen=True)
@@ -61,13 +62,12 @@ class Grid:
     def measures(self) -> list[Measure]:
         """What the corner and the titles say, or else the name of the sheet."""
         titles = (cell for row in self.outline.titles for cell in row.cells)
-        has_corner = len(self.outline.side) == self.outline.width
-        texts = [self.outline.side[0] * has_corner, *titles]
+        texts = [self.layout.corner, *titles]
         said = measure_in(*texts)
         return [said if said.unit else measure_in(*texts, self.sheet.title or "")]
 
     def tables(self, name: str, decimal: str | None) -> list[Table]:
-        sheet, (rows, columns, _, _) = self.sheet, self.layout
+        sheet, rows, columns = self.sheet, self.layout.rows, self.layout.columns
         numbers, stops = self.outline.numbers, np.array(rows)
         shown = (cells for _, _, cells in self._entries())  # the diagonal's "0.000" counts
         entries = Entries(decimal or convention_of(shown, sheet.delimiter))
@@ -94,7 +94,7 @@ class Grid:
 
     def _entries(self) -> Iterator[tuple[int, Row, list[str]]]:
         """Each row that is used, with its cells in the order of the stops."""
-        rows, columns, _, indents = self.layout
+        rows, columns, _, indents, _ = self.layout
         used = {self.outline.numbers[at]: at for at in rows if 0 <= at < len(self.outline.numbers)}
         for row in self.sheet.rows():
             if (position := used.get(row.number)) is not None:
@@ -191,47 +191,52 @@ def _has_labels(outline: _Outline, parsed: ParsedInstance) -> bool:
 def _labelled(outline: _Outline, parsed: ParsedInstance, order: str | None) -> _Layout:
     margin, width, side = outline.margin, outline.width, outline.side
     head, height = outline.top[0].cells[margin : margin + width], len(side)
-
-    def located(labels: list[str]) -> tuple[list[int], str] | None:
-        if order == "stops":
-            rows = matching.in_order(len(labels), parsed)
-            return (rows, IN_ORDER) if rows else None
-        if rows := matching.by_label(labels, parsed):
-            return rows, "matched by their labels"
-        rows = None if order else matching.by_count(labels, parsed)
-        return (rows, "numbered in the order of the stops") if rows else None
-
-    def shifted(rows: list[int], by: int) -> list[int]:
-        return [by + row for row in rows]
-
-    if side[0] and height == width + 1 and (found := located(head)):
-        return _Layout(shifted(found[0], 1), shifted(found[0], margin), found[1])
-    if side[0] and height == width - 1 and (found := located(side)):
-        return _Layout(found[0], shifted(found[0], margin + 1), found[1])
     lacks_corner = side[0] and len(head) == width - 1  # as R writes it, or blanks between cells
-    top, left = head if lacks_corner else head[1:], side[1:]
-    # Beside labels, numbers along the other edge count those labels and not the stops.
-    if len(top) == len(left) and (matching.counting(top) is None) != (not matching.counting(left)):
-        numbered, named = (top, left) if matching.counting(top) else (left, top)
-        numbered[:] = named if not set(named) & set(numbered) else numbered
-    elif len(top) == len(left) and matching.counting(left) and set(top) != set(left):
-        left = top
-    columns, rows = located(top), located(left)
+    top, left = _paired(head if lacks_corner else head[1:], side[1:])
+    columns, rows = _located(top, parsed, order), _located(left, parsed, order)
     if order == "stops" and rows and sorted(top) == sorted(left) and len(set(top)) == len(top):
         places = {label: column for column, label in enumerate(top)}
         columns = [places[left[row]] for row in rows[0]], rows[1]
-    if columns and rows and rows[1] != columns[1]:
-        raise InputError(
-            "only one of the top row and the first column names the stops, and the table is not "
-            "square: label both, and delete other columns"
-        )
-    if columns and rows:
-        return _Layout(shifted(rows[0], 1), shifted(columns[0], margin + 1), rows[1])
-    edge = head if height == width + 1 else top
-    what, labels = ("row", left) if columns else ("column", edge)
+    if columns and rows and rows[1] == columns[1]:
+        corner = "" if lacks_corner else side[0]
+        return _Layout(_after(1, rows[0]), _after(margin + 1, columns[0]), rows[1], corner=corner)
+    has_top = side[0] and height == width + 1 and all(map(is_entry, side[1:]))
+    if has_top and (found := _located(head, parsed, order)):
+        return _Layout(_after(1, found[0]), _after(margin, found[0]), found[1])
+    has_left = side[0] and height == width - 1 and all(map(is_entry, head[1:]))
+    if has_left and (found := _located(side, parsed, order)):
+        return _Layout(found[0], _after(margin + 1, found[0]), found[1])
+    what, labels = ("row", left) if columns else ("column", head if has_top else top)
     size = len(parsed.ids)
     raise InputError(
         f"no single {what} is labelled {matching.unmatched(labels, parsed)}, and the table is "
         f"{height} by {width}: label rows and columns once with each stop's id, "
         f"or give a bare table of {size} by {size} in the order of the stops"
     )
+
+
+def _paired(top: list[str], left: list[str]) -> tuple[list[str], list[str]]:
+    """Beside labels, numbers along the other edge count those labels and not the stops."""
+    if len(top) == len(left) and 2 * len(set(top) & set(left)) <= len(top):
+        if matching.counting(left) == list(range(len(left))):
+            return top, top
+        if matching.counting(top) == list(range(len(top))):
+            return left, left
+    return top, left
+
+
+def _located(
+    labels: list[str], parsed: ParsedInstance, order: str | None
+) -> tuple[list[int], str] | None:
+    """Where each stop is among the labels, and how that was found."""
+    if order == "stops":
+        rows = matching.in_order(len(labels), parsed)
+        return (rows, IN_ORDER) if rows else None
+    if rows := matching.by_label(labels, parsed):
+        return rows, "matched by their labels"
+    rows = None if order else matching.by_count(labels, parsed)
+    return (rows, "numbered in the order of the stops") if rows else None
+
+
+def _after(start: int, positions: list[int]) -> list[int]:
+    return [start + position for position in positions]

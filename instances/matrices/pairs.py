@@ -9,6 +9,7 @@ import numpy as np
 
 from vrpb.core.errors import InputError
 from vrpb.instances.files.doubts import doubt
+from vrpb.instances.files.labels import Labels
 from vrpb.instances.files.sheets import Row, Sheet
 from vrpb.instances.files.text import phrases, quoted
 from vrpb.instances.matrices import matching
@@ -114,6 +115,12 @@ def pairs_in(sheet: Sheet, parsed: ParsedInstance, *, headless: bool = False) ->
             f"no row leads from or to {matching.unmatched(list(labels), parsed)}: "
             "write each stop's id in the columns from and to"
         )
+    # Another spelling of a label, such as `Depot` for `depot`, is the same place.
+    used = sorted(set(rows))
+    known = Labels([*map(list(labels).__getitem__, used)], None)
+    for label in labels:
+        if (place := known.find(label)) is not None:
+            labels[label] = used[place]
     return Pairs(sheet, header, ends, columns, labels, rows)
 
 

@@ -55,9 +55,10 @@ def add_roads(parsed: ParsedInstance, options: ReadingOptions, name: str) -> Non
             if times.measure.kind == DISTANCE:
                 raise InputError("it holds distances and no travel times: give it to --matrix")
             completed(times, parsed.ids, mark)
-        if parsed.matrix is None and parsed.coordinates is None:
-            lengths, parsed.matrix = times, times.values.copy()
-            lengths.measure = Measure(TIME, times.measure.unit)
+            if parsed.matrix is None and parsed.coordinates is None:
+                times.measure = Measure(TIME, times.measure.unit)
+                lengths = _pick(tables, DISTANCE)
+                parsed.matrix = completed(lengths, parsed.ids, mark)
     _add_times(parsed, lengths, times, options)
 
 

@@ -2,6 +2,7 @@
 
 import logging
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -26,6 +27,8 @@ from vrpb.instances.options import Frame, ReadingOptions
 from vrpb.instances.parsed_instance import ParsedInstance
 from vrpb.instances.plans import solutions
 
+_KEY = re.compile(r'\{\s*+"[^"]*+"\s*+:')  # JSON that something precedes deserves JSON's error
+
 log = logging.getLogger(__name__)
 
 
@@ -39,7 +42,9 @@ def tables_in(
         yield _in_memory(given, role, parsed, options)
         return
     with opened(given, options.get("encoding")) as source:
-        if not source.is_workbook and solutions.is_json(source.text):
+        if not source.is_workbook and (
+            solutions.is_json(source.text) or _KEY.search(source.text, 0, 1000)
+        ):
             yield _in_json(source.json(), role, parsed, options, source.name)
         else:
             decimal = "point" if isinstance(given, Frame) else options.get("decimal")

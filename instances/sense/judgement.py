@@ -29,5 +29,5 @@ def _doubts(instance: Instance, options: ReadingOptions) -> Iterator[str]:
     if instance.matrix is None:
         in_degrees = "distance" not in options and geometry.degrees(instance)
         yield from filter(None, [geometry.lost_in_rounding(instance) or in_degrees])
-    if "durations_unit" not in options:
+    if options.keys() & {"matrix", "durations", "speed"} and "durations_unit" not in options:
         yield from filter(None, [geometry.absurd_travel(instance)])

@@ -41,7 +41,7 @@ class _Place(NamedTuple):
 
 
 def recognises(text: str) -> bool:
-    return bool(re.match(r"\s*+\{", text) and _TASKS.search(text) and _VEHICLES.search(text))
+    return bool(_TASKS.search(text) and _VEHICLES.search(text))
 
 
 def parse_problem(source: Source, *, distances_given: bool) -> ParsedInstance:
@@ -67,7 +67,7 @@ def parse_problem(source: Source, *, distances_given: bool) -> ParsedInstance:
     deliveries, pickups = _loads(jobs, vehicles, len(depots))
     parsed = ParsedInstance(
         ids=[f"depot {n + 1}" if len(depots) > 1 else "depot" for n in range(len(depots))]
-        + [job.text("id") for job in jobs],
+        + [str(job.whole("id")) for job in jobs],
         names=[""] * len(depots) + [job.text("description") for job in jobs],
         demands=deliveries,
         is_pickup=[False] * len(places),

@@ -33,10 +33,10 @@ class Record:
         return self._checked(key, self.fields[key]) if key in self else default
 
     def whole(self, key: str) -> int:
-        value = self.fields.get(key)
-        if type(value) is not int or not 0 <= value < 2**64:
-            raise self.refusal(f"'{key}' must be a whole number that is not negative")
-        return value
+        value: Any = self.fields.get(key)
+        if type(value) not in (int, float) or not 0 <= value < 2**64 or value % 1:
+            raise self.refusal(f"'{key}' must be a whole number, without a sign or quotes")
+        return int(value)
 
     def numbers(self, key: str) -> list[float]:
         return [self._checked(key, value) for value in self.entries(key)]

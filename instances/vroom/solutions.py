@@ -25,7 +25,7 @@ def recognises(text: str) -> bool:
 def parse_solution(source: Source, instance: Instance) -> Plan:
     """Jobs are matched to stops by id. Jobs that VROOM left unassigned are on no route."""
     solution = Record(source.json(), "the solution")
-    if solution.fields.get("code"):
+    if solution.number("code"):
         raise InputError(f"VROOM found no plan ({quoted(solution.text('error'))}): run it again")
     stops, routes, types, visits = Labels(instance.ids, None), [], [], 0
     for route in solution.records("routes", "route"):

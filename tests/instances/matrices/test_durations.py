@@ -106,6 +106,7 @@ def test_further_depots_keep_their_rows(load):
     assert instance.ids == ("yard", "shop", "farm")
     assert instance.times.durations.tolist() == [[0, 21, 15], [20, 0, 30], [18, 33, 0]]
     assert instance.distances(0, 2) == 8000
+    assert load(table, bare).fingerprint == instance.fingerprint
     labelled = load(table, grid("min"))  # with nothing else, the times are the costs
     assert labelled.times.durations.tolist() == labelled.distance_matrix().tolist() == MINUTES
 

@@ -21,6 +21,10 @@ FORMS = {
     "shuffled": "from/to,3,1,2\n2,4,3,0\n3,0,6,5\n1,NULL,0,1.5\n",
     "by name": "\tshop\tYard\tFarm\nShop\t-\t1.5\t\nYard\t3\t-\t4\nFarm\t6\t5\t-\n",
     "spare stops": ",9,1,2,3\n9,0,7,7,7\n1,7,0,1.5,\n2,7,3,0,4\n3,7,6,5,0\n",
+    "a column of totals": "id,1,2,3,sum\n1,0,1.5,,9\n2,3,0,4,7\n3,6,5,0,11\n",
+    "a row of totals": "id,1,2,3\n1,0,1.5,\n2,3,0,4\n3,6,5,0\nsum,9,6.5,4\n",
+    "pairs": "from,to,km\nShop,Yard,1.5\nSHOP,Farm,\nYard,Shop,3\nYard,Farm,4\n"
+    "Farm,Shop,6\nFarm,Yard,5\n",
     "header only": "3,1,2\n0,6,5\ninf,0,1.5\n4,3,0\n",
     "labels only": "3,0,6,5\n1,inf,0,1.5\n2,4,3,0\n",
     "no corner": "Shop Yard Farm\nShop 0 1.5 inf\nYard 3 0 4\nFarm 6 5 0\n",
