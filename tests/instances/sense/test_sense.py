@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from support import ROOT
+from support import data
 from vrpb.instances.reading import read
 
 
@@ -124,8 +124,6 @@ def test_absurd_speeds(warnings):
     assert warnings(points, matrix=roads, speed=30, max_duration="8h", matrix_unit="metres") == ""
 
 
-@pytest.mark.parametrize(
-    "path", sorted((ROOT / "instances/examples").glob("*.vrpb")), ids=lambda p: p.name
-)
-def test_bundled_examples_make_sense(path):
-    assert read(path).warnings == ()
+@pytest.mark.parametrize("suite", ["gjb", "tv", "ftv", "x", "gelinas", "mixed", "dethloff"])
+def test_benchmarks_make_sense(suite):
+    assert {read(path).warnings for path in sorted(data(suite).iterdir())[::4]} == {()}
