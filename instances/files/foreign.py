@@ -3,7 +3,7 @@
 import re
 
 from vrpb.core.errors import InputError
-from vrpb.instances.files.opening import SNIFFED_BYTES, Source
+from vrpb.instances.files.opening import SNIFFED_BYTES, NotTextError, Source
 
 KNOWN_FORMATS = (
     "vrpb reads tables of stops (CSV, TSV, .xlsx, JSON records, GeoJSON points), VROOM's JSON, "
@@ -51,7 +51,10 @@ def refuse_foreign(source: Source) -> None:
         if b"xl/" not in source.data and b"PK\x05\x06" in source.data:
             raise unknown_format("a zip archive that is no .xlsx workbook")
         return
-    head = source.text[:SNIFFED_BYTES].lstrip()
+    try:
+        head = source.text[:SNIFFED_BYTES].lstrip()
+    except NotTextError as error:
+        raise InputError(f"{error}; {KNOWN_FORMATS}") from None
     if re.match(r"<[?!a-zA-Z][^<>]*>\s*<", head):
         raise unknown_format(next(w for mark, w in _TEXTS.items() if re.search(mark, head.lower())))
     if _YAML.search(head) and re.match(r"---|#|[\w ]+:", head):

@@ -63,7 +63,7 @@ class Source:
         text = self._decode().lstrip("\ufeff").rstrip("\x1a\x00")
         if "\x00" in text:
             line = text.count("\n", 0, text.index("\x00")) + 1
-            raise InputError(f"line {line}: a zero byte is not text: give a text or .xlsx file")
+            raise NotTextError(f"line {line}: a zero byte is not text: give a text or .xlsx file")
         if not text or text.isspace():
             raise InputError("it is empty: check that it is the right file, and that it was saved")
         return text.replace("\r\n", "\n").replace("\r", "\n")
@@ -118,7 +118,7 @@ class Source:
             return self.data.decode(encoding)
         except UnicodeDecodeError as error:
             line = self.data.count(b"\n", 0, error.start) + 1
-            raise InputError(
+            raise NotTextError(
                 f"line {line}: this is not {encoding} text: "
                 "save it as UTF-8, or name its encoding, as in --encoding cp1250"
             ) from None
@@ -161,6 +161,10 @@ def lines(text: str, first: int = 1) -> Iterator[tuple[int, str]]:
             )
         yield number, text[start:end]
         start, number = end, number + 1
+
+
+class NotTextError(InputError):
+    """The bytes are no text in the encoding that was tried."""
 
 
 class PlacedError(InputError):

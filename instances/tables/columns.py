@@ -1,7 +1,5 @@
 """Which column of a table of stops is which, by its header and by its values."""
 
-import logging
-import re
 from collections.abc import Mapping, Sequence
 
 from vrpb.core.problem.numbers import MAX_CUSTOMERS
@@ -22,10 +20,6 @@ from vrpb.instances.tables.units import QUANTITIES
 from vrpb.instances.tables.vocabulary import AMOUNT, STOP_COLUMNS, TICKED, TICKS
 
 MAX_TYPE_SPELLINGS = 30  # a column with more distinct values is not one of types
-
-_UNTITLED = re.compile(r"|Unnamed: 0")  # the second is what pandas makes of the first
-
-log = logging.getLogger(__name__)
 
 
 def stop_table(
@@ -52,7 +46,7 @@ def stop_table(
     _assign_places(table, chosen)
     _assign_type(table, options)
     _assign_flags(table, options)
-    _assign_untitled_ids(table)
+    table.take_untitled("id", "name")
     assign_times(table, ("earliest", "latest", "window"), "service")
     costs = table.claiming("skip cost")
     if options.get("allow_skips") or (len(costs) == 1 and _holds_costs(table, costs[0])):
@@ -144,7 +138,8 @@ def _assign_flags(table: Table, options: ReadingOptions) -> None:
         if demand is None or not any(beside) or (len(flags) == 1 and not all(beside)):
             return
         may_be_both = options.get("order") == "mixed" or options.get("split_stops")
-        if table.rank(demand) > 0 or (may_be_both and len(flags) == 1):
+        is_open = table.rank(demand) > 0 or (may_be_both and len(flags) == 1)
+        if is_open and table.rank(demand) != CHOSEN:
             side, column = next(iter(flags.items()))
             doubt(
                 f"{table.name}: the 0 and 1 of {table.header.titles(sides)} are taken to say what "
@@ -155,17 +150,6 @@ def _assign_flags(table: Table, options: ReadingOptions) -> None:
     for column in sides:
         del table.header.claims[column]
     table.roles.update({FLAGS[side]: column for side, column in flags.items()})
-
-
-def _assign_untitled_ids(table: Table) -> None:
-    """pandas and R save the labels of the rows under an empty header."""
-    cells = table.header.row.cells
-    first = next((c for c, cell in enumerate(cells) if not _UNTITLED.fullmatch(cell)), 0)
-    if "id" in table or first - 1 not in table.spare(untitled=True):
-        return
-    ids, names = (set(table.filled(column)) for column in (first - 1, table.roles.get("name")))
-    if len(ids) == len(table.rows) > len(names):
-        table.roles["id"] = first - 1
 
 
 def _holds_costs(table: Table, column: int) -> bool:

@@ -154,6 +154,8 @@ def capacity_columns(table: Table, *, is_own: bool) -> dict[int, Measure]:
         is_sure = table.rank(column) < GUESSED or not is_own
         if texts and (is_sure or (len(texts) == 1 and table.holds_numbers(column))):
             best.setdefault(measure.dimension, []).append(column)
+    if not best and not is_own:
+        best[""] = list(measures)[:1]
     columns = sorted(table.best("capacity", rivals) or 0 for rivals in best.values())
     chosen = [column for column in columns if table.header.claims[column] == ("capacity", CHOSEN)]
     return {column: measures[column] for column in chosen or columns}

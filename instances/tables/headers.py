@@ -128,7 +128,8 @@ def find_header(
     if len(tables) > 1 and tables[0].sheet.title is not None:
         titles = listed(quoted(header.sheet.title or "") for header in tables)
         raise InputError(f"the sheets {titles} each hold a table: keep one, or choose with --sheet")
-    return max(best, key=merit)
+    marked = [header for header in tables if header.sheet.delimiter != " "]
+    return max(marked or best, key=merit)
 
 
 def _as_header(

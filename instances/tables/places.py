@@ -59,4 +59,4 @@ def locate(
 
 
 def _has_matrix(options: ReadingOptions) -> bool:
-    return "matrix" in options or "durations" in options
+    return bool(options.keys() & {"matrix", "matrix_sheet", "durations", "durations_sheet"})

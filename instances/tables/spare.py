@@ -1,7 +1,7 @@
 """The columns that got no role: they must not hide a constraint."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 
 from vrpb.instances.files.doubts import doubt
 from vrpb.instances.files.text import cleaned, folded, quoted
@@ -40,7 +40,7 @@ def require_ignored(tables: Iterable[Table | None], options: ReadingOptions) -> 
 
 def judge_stops(table: Table, parsed: ParsedInstance, *, has_types: bool) -> None:
     """Refuse a constraint that is not modelled, and doubt values that look like one."""
-    _refuse_constraints(table, STOP_CONSTRAINTS)
+    _refuse_constraints(table, STOP_CONSTRAINTS, header_key)
     depots = [table.rows[depot] for depot in parsed.depots]
     is_timed = "clock" in parsed.details
     for column in table.spare(untitled=True):
@@ -65,13 +65,16 @@ def judge_stops(table: Table, parsed: ParsedInstance, *, has_types: bool) -> Non
             _doubt(table, column, "a limit for each stop", "plan such stops apart")
         elif not role and len(texts) == at_depots and len(table.rows) > 2 * at_depots + 1:
             _doubt(
-                table, column, "a number for the depot alone", "if it is a capacity, call it that"
+                table,
+                column,
+                "a number for the depot alone",
+                "name a capacity as in --column 'capacity (m3)=HEADER'",
             )
 
 
 def judge_vehicles(table: Table) -> None:
     """Every number in a table of vehicles is likely to matter."""
-    _refuse_constraints(table, VEHICLE_CONSTRAINTS)
+    _refuse_constraints(table, VEHICLE_CONSTRAINTS, folded)
     for column in table.spare():
         if _holds_times(table, column):
             _doubt(table, column, "times of day", "name it with --column as start or end")
@@ -92,9 +95,11 @@ def sites(table: Table) -> dict[str, list[str]]:
     }
 
 
-def _refuse_constraints(table: Table, constraints: Mapping[re.Pattern[str], str]) -> None:
+def _refuse_constraints(
+    table: Table, constraints: Mapping[re.Pattern[str], str], key_of: Callable[[str], str]
+) -> None:
     for column in table.spare():
-        key = header_key(table.title(column))
+        key = key_of(table.title(column))
         for cause in (cause for pattern, cause in constraints.items() if pattern.search(key)):
             if table.filled(column):
                 raise _refusal(table, column, cause)

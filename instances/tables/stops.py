@@ -41,7 +41,11 @@ def parse_table(source: Source, options: ReadingOptions) -> ParsedInstance:
     capacities = fleet.capacity_columns(types or table, is_own=types is None)
     given = options.get("capacity")
     units = assign_units(table, types or table, capacities, 0 if given is None else np.size(given))
-    _require_quantities(table, units, options)
+    if not units[0].columns and "quantity" not in options:
+        raise table.lacking(
+            "column of quantities",
+            "name it as in --column demand=HEADER, or count each stop as one with --quantity 1",
+        )
     axes = axes_of(table, options)
     if types is None:
         fleet.assign_own(table, units)
@@ -60,24 +64,6 @@ def parse_table(source: Source, options: ReadingOptions) -> ParsedInstance:
     table.report()
     _report(parsed, table, options)
     return parsed
-
-
-def _require_quantities(table: Table, units: Sequence[Unit], options: ReadingOptions) -> None:
-    roles = [role for unit in units for role, _ in unit.columns.values()]
-    if "quantity" in options:
-        amount("quantity", options["quantity"])
-        empty = [row for row in table.rows if not any(table.text(row, role) for role in roles)]
-        if roles and not empty:
-            raise InputError(
-                f"--quantity is for stops that have none, and each has one under "
-                f"{table.header.titles([table.roles[role] for role in roles])}: leave it out, "
-                "or drop that column with --column ignore=HEADER"
-            )
-    elif not roles:
-        raise table.lacking(
-            "column of quantities",
-            "name it as in --column demand=HEADER, or count each stop as one with --quantity 1",
-        )
 
 
 def _refuse_totals(table: Table, axes: tuple[str, ...]) -> None:
@@ -166,6 +152,14 @@ def _stops(
     depots = _depots(table, entries, units, options)
     none = Load([0.0] * len(units), [0.0] * len(units), is_pickup=False)
     bare = set(depots)
+    if "quantity" in options:
+        amount("quantity", options["quantity"])
+        if all(any(entry.quantities) for node, entry in enumerate(entries) if node not in bare):
+            columns = [table.roles[role] for unit in units for role, _ in unit.columns.values()]
+            raise InputError(
+                "--quantity is for stops that have none, and each has one under "
+                f"{table.header.titles(columns)}: leave it out, or give --column ignore=HEADER"
+            )
     own = [
         none if node in bare else loads.load_of(table, entry, units, options)
         for node, entry in enumerate(entries)

@@ -24,6 +24,7 @@ _NO_LIMIT = frozenset(
     {"inf", "infinity", "unlimited", "no limit", "none", "any", "n a", "na", "ilimitado"}
     | {"ilimitada", "sem limite", "sin limite"}
 )
+_UNTITLED = ("", "Unnamed: 0")  # the second is what pandas makes of the first
 _CURRENCY = re.compile(r"^(?:R?\$|[€£])\s*|\s*(?:R?\$|[€£])$")
 
 log = logging.getLogger(__name__)
@@ -50,10 +51,13 @@ class Table:
         self.roles: dict[str, int] = {}
         self._decimal = decimal
         self._most = most
+        self._marks: dict[str, str | None] = {}
         for role, text in chosen.items():
             if role != IGNORE and not named(header.row.cells, text):
                 raise self.lacking(f"column {quoted(text)}", f"correct --column {role}=")
-        self.ignored = {c for t in self.to_ignore(chosen) for c in named(header.row.cells, t)}
+        cells, text = header.row.cells, chosen.get(IGNORE, "")
+        titles = [text] if named(cells, text) else text.split(",")
+        self.ignored = {column for title in titles for column in named(cells, title)}
 
     def __contains__(self, role: str) -> bool:
         return role in self.roles
@@ -61,11 +65,6 @@ class Table:
     @cached_property
     def rows(self) -> list[Row]:
         return self.header.body(self._most)
-
-    def to_ignore(self, chosen: Mapping[str, str]) -> list[str]:
-        """The headers that the user wants left out."""
-        text = chosen.get(IGNORE, "")
-        return [text] if named(self.header.row.cells, text) else list(filter(None, text.split(",")))
 
     def claiming(self, *roles: str) -> list[int]:
         """The columns whose headers suggest one of the roles, the likeliest first."""
@@ -98,6 +97,14 @@ class Table:
         if column is not None:
             self.roles[role] = column
 
+    def take_untitled(self, role: str, rival: str) -> None:
+        """pandas and R save the labels of the rows under an empty header."""
+        cells = self.header.row.cells
+        column = next((c for c, cell in enumerate(cells) if cell not in _UNTITLED), 0) - 1
+        if role not in self and column in self.spare(untitled=True):
+            own, others = (set(self.filled(c)) for c in (column, self.roles.get(rival)))
+            self.take(role, column if len(own) == len(self.rows) > len(others) else None)
+
     def filled(self, column: int | None) -> list[str]:
         """The cells of a column that are not blank."""
         return [text for row in self.rows if (text := row.cell(column)) not in BLANKS]
@@ -121,7 +128,7 @@ class Table:
         if text in BLANKS:
             return None
         try:
-            return parse_number(text, self._conventions[role])
+            return parse_number(text, self._mark(role))
         except InputError as error:
             raise self.refusal(row, role, str(error)) from None
 
@@ -160,11 +167,11 @@ class Table:
         if self.header.row.number > 1:
             facts.append(f"header in row {self.header.row.number}")
         numeric = [role for role in self.roles if base_role(role) in (*_TELLING, *_PRICES)]
-        if self._decimal is None and any(self._conventions[role] == "comma" for role in numeric):
+        if self._decimal is None and any(self._mark(role) == "comma" for role in numeric):
             facts.append("decimal commas")
         for role in numeric:
             text = next(filter(is_ambiguous, self._cells(role)), None)
-            if text and (value := readings(text).get(self._conventions[role] or "")) is not None:
+            if text and (value := readings(text).get(self._mark(role) or "")) is not None:
                 facts.append(f"{role} {text} read as {value:g}")
         titles = ((role, self.header.titles([column])) for role, column in self.roles.items())
         facts.append("columns " + ", ".join(f"{role}={title}" for role, title in titles))
@@ -172,9 +179,13 @@ class Table:
             facts.append(f"not used: {self.header.titles(unused)}")
         log.info("%s: %s", self.name, "; ".join(facts))
 
-    @cached_property
+    def _mark(self, role: str) -> str | None:
+        """The decimal mark of the column; None where nothing settles it."""
+        if role not in self._marks:
+            self._marks = self._conventions()
+        return self._marks[role]
+
     def _conventions(self) -> dict[str, str | None]:
-        """The decimal mark of each column; None where nothing settles it."""
         shown = {
             role: shown_convention(self._cells(role), DEGREES.get(role, MAX_NUMBER))
             for role in self.roles

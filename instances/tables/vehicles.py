@@ -16,7 +16,14 @@ from vrpb.instances.files.text import folded, listed, phrases, quoted
 from vrpb.instances.options import ReadingOptions
 from vrpb.instances.parsed_instance import ParsedInstance
 from vrpb.instances.tables import spare
-from vrpb.instances.tables.headers import Header, find_header, header_key, header_words
+from vrpb.instances.tables.headers import (
+    CHOSEN,
+    GUESSED,
+    Header,
+    find_header,
+    header_key,
+    header_words,
+)
 from vrpb.instances.tables.measures import Measure, load_role
 from vrpb.instances.tables.table import Table, base_role
 from vrpb.instances.tables.times.clock_times import tells_time
@@ -36,6 +43,7 @@ _OF_DISTANCE = phrases("distance, dist, distancia, variable, variavel").union(*_
 _OF_COST = phrases(
     "cost, costs, custo, costo, coste, price, preco, precio, rate, per, por, eur, usd"
 )
+_OF_TIME = phrases("h, hr, hrs, hour, hours, hora, horas, min, minute, minutes")
 _SHIFT_ROLES = {"earliest": "start", "latest": "end", "window": "shift"}
 _SINGLE = re.compile(r"\b(id|plate|registration|placa|matricula|driver|motorista|conductor)\b")
 
@@ -69,9 +77,17 @@ def vehicle_table(
         )
     if not 1 <= len(table.rows) <= MAX_ROWS:
         raise table.refusal(header.row, None, f"1 to {MAX_ROWS:,} vehicles must follow the header")
+    for column in table.claiming("fixed cost"):  # whose list does not see what a cost is for
+        said = set(folded(table.title(column)).split())
+        if table.rank(column) != CHOSEN and said & _OF_DISTANCE:
+            header.claims[column] = ("cost per distance", GUESSED)
+        elif table.rank(column) != CHOSEN and said & _OF_TIME:
+            del header.claims[column]
     table.take("vehicle", next(iter(table.claiming("vehicle")), None))
     for role in ("type", "count", "fixed cost", "cost per distance", "max distance"):
         table.take(role, table.best(role, table.claiming(role)))
+    if "vehicle" not in table and not table.holds_numbers(0):
+        table.take_untitled("type", "vehicle")
     for role, side in (("depot", "start"), ("end depot", "end")):
         places = [column for column in table.claiming(side) if _holds_places(table, column)]
         table.take(role, table.best(role, table.claiming(role) or places))
@@ -84,6 +100,8 @@ def _guess(header: str) -> str | None:
     said = {*words, *folded(bracket).split()}
     if said & _OF_DISTANCE and (said & _OF_COST or re.search(r"[$€£] ?/", header)):
         return "cost per distance"
+    if len(said) == 2 and "max" in said and said & (_OF_DISTANCE | _OF_TIME):
+        return "max duration" if said & _OF_TIME else "max distance"
     if role := _SHIFT_ROLES.get(time_role(re.sub(r"(?i)^return\b", "end", header)) or ""):
         return role
     if words[:1] in (["departure"], ["saida"], ["salida"]):

@@ -64,7 +64,18 @@ INSTANCES = {
     **{n: (CASES / n).read_bytes() for n in ("plain.vrpb", "lower-diag-row.vrpb", "planilha.csv")},
     "orders": b"".join((ROOT / "instances/examples/orders.csv").read_bytes().splitlines(True)[:5]),
     "coded": b"type,node_id,x,y,demand,Q,k\n0,0,1,1,0,9,2\n1,1,2,3,4,,\n2,2,5,6,7,,\n",
+    "records": b'{"depot": {"id": "D", "x": 0, "y": 0}, "stops": [{"id": 1, "at": {"x": 1, "y": 2},'
+    b' "delivery": [4], "window": [0, 50]}, {"id": 2, "x": 3, "y": 4, "pickup": 5}]}',
+    "geojson": (CASES / "as-people-have-them/stops.geojson").read_bytes(),
+    "flags": b",x,y,kg,cbm,backhaul,capacity_kg,capacity_cbm\ndepot,0,0,,,,9,3\nA,1,2,4,1,1,,\n",
     "plain text": b"2\n1\n1\n0 0 0 9\n1 2 3 0 0\n4 5 0 6 0\n",
+}
+DAY = {
+    "stops": b"id,type,x,y,kg,m3,window,latest,service,skip cost\nN,depot,0,0,,,22:00-6h30,,,\n"
+    b"A,delivery,1,2,4,1,2-4 am,,10 min,30\nS,depot,5,5,,,,,,\n"
+    b"B,pickup,3,4,5,1.5,,2030-05-06T23:00+02:00,0:15,\n",
+    "types": b"type,count,capacity (t),cbm,fixed cost,cost per km,depot,start,end,max duration\n"
+    b"van,2,1.5,8,50,0.8,N,21:00,05:00,7:30\ntruck,,3,,,,S,,6/5/2030 23:30,480\n",
 }
 MATRICES = {
     "pairs": b"from,to,km,time\nD,A,1.5,0:10\nA,B,2,0:15\nB,D,3,0:20\n",
@@ -152,6 +163,17 @@ def test_mangled_vroom_files(put):
 def test_damaged_plans(put, name):
     instance = read(CASES / "plain.vrpb")
     assert None in [outcome(read_plan, put(text), instance) for text in damaged(PLANS[name], name)]
+
+
+@pytest.mark.parametrize("name", DAY)
+def test_damaged_times_and_vehicle_types(put, name):
+    files = {key: put(content, key) for key, content in DAY.items()}
+    read_ones = []
+    for text in damaged(DAY[name], name):
+        put(text, name)
+        read_ones.append(outcome(read, files["stops"], vehicle_types=files["types"], speed=30))
+    assert None in read_ones
+    assert any(read_ones)
 
 
 def test_damaged_workbooks(put, book):

@@ -138,7 +138,7 @@ def _with_half(start: str, end: str) -> str:
     if half is None or last is None or _HALF.search(start) or start.startswith("0"):
         return start
     for text in (f"{start} {half[1]}m", f"{start} {'a' if half[1] == 'p' else 'p'}m"):
-        if (first := stamp_of(text)) and (first.minutes or 0) <= (last.minutes or 0):
+        if (first := stamp_of(text)) and (first.minutes or 0) < (last.minutes or 0):
             return text
     return text if first else start
 

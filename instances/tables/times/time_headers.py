@@ -79,6 +79,8 @@ def assign_times(table: Table, roles: tuple[str, str, str], span: str) -> None:
     """
     claimed = {role: [c for c in table.claiming(role) if c in table.spare()] for role in roles}
     is_pair = all(any(map(table.holds_numbers, claimed[role])) for role in roles[:2])
+    titles = {folded(table.title(column)) for role in roles for column in claimed[role]}
+    is_pair = is_pair and not titles <= {"from", "to"}
     for role, columns in claimed.items():
         chosen = [column for column in columns if table.rank(column) == CHOSEN]
         taken = chosen or [c for c in columns if _holds_times(table, c, is_pair=is_pair)]
@@ -96,6 +98,5 @@ def _holds_times(table: Table, column: int, *, is_pair: bool) -> bool:
     if WINDOW_HEADER.search(header_key(table.title(column))):
         return bool(texts)
     if table.holds_numbers(column):
-        words = set(header_words(table.title(column))[0])
-        return is_pair and (len(words) > 1 or not words & {"from", "to"})
+        return is_pair
     return any(map(clock_times.tells_time, texts))

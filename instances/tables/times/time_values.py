@@ -71,10 +71,15 @@ def counted_in(unit: str, value: float) -> float:
     return value / 60 if unit == "seconds" else value * MINUTES_IN[unit]
 
 
-def as_stamps(cells: Sequence[TimeCell], *, is_real: bool) -> list[Stamp | None]:
+def as_stamps(
+    cells: Sequence[TimeCell], option: str | None, *, is_real: bool
+) -> list[Stamp | None]:
     """The times of day among the cells, with the numbers that can only stand for one."""
     stamps = [stamp_of(cell.text) for cell in cells]
-    bare = {n: cell for n, cell in enumerate(cells) if stamps[n] is None and cell.unit is None}
+    units = {n: cell.unit or option for n, cell in enumerate(cells) if stamps[n] is None}
+    for n in (n for n, unit in units.items() if unit == "hours"):
+        stamps[n] = Stamp(round(60 * cells[n].number(), 9))
+    bare = {n: cells[n] for n, unit in units.items() if unit is None}
     values = {n: cell.number() for n, cell in bare.items()}
     texts = [cell.text for cell in bare.values()]
     if any(re.fullmatch(r"0\d{3}", text) and int(text) for text in texts) and all(

@@ -2,7 +2,7 @@
 
 import logging
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from vrpb.core.problem.times import UNITS_IN_AN_HOUR, Clock, minutes_in
@@ -19,6 +19,7 @@ from vrpb.instances.tables.times.time_values import TimeCell
 NOON = DAY // 2
 LONGEST_NIGHT = 16 * 60  # a longer window over midnight more likely has its ends exchanged
 
+_TIME_OPTIONS = {"max_duration", "speed", "durations", "durations_sheet"}
 _STOP_ROLES, _FLEET_ROLES = ("earliest", "latest", "window"), ("start", "end", "shift")
 
 log = logging.getLogger(__name__)
@@ -48,61 +49,73 @@ def add_times(
     hours = [_ends(stops, row, _STOP_ROLES) for row in stops.rows] if stops else []
     shifts = [_ends(fleet, row, _FLEET_ROLES) for row in fleet.rows] if fleet else []
     moments = [cell for ends in hours + shifts for cell in ends if cell]
-    service, limits = _column(stops, "service"), _column(fleet, "max duration")
-    if "service" in options:
-        service = {}
-    if not (moments or limits or options.keys() & {"max_duration", "speed", "durations"}):
+    service = {} if "service" in options else _column(stops, "service")
+    limits = _column(fleet, "max duration")
+    if not (moments or limits or (service and options.keys() & _TIME_OPTIONS)):
         if stops:  # a service time constrains nothing on its own
             stops.roles.pop("service", None)
         return [Shift() for _ in shifts]
-    if not (moments or limits or service):
-        return [Shift() for _ in shifts]
-    spans = [*service.values(), *limits.values()]
-    clock, unit = parsed.details.get("clock"), options.get("time_unit")
-    if clock is None and not stops and parsed.details.keys() & {"windows", "service_times"}:
-        clock = Clock()
-    if clock is not None and clock.style in ("seconds", "minutes"):
-        unit = unit or clock.style
-    is_real = parsed.geographic or _has_units(moments, spans, options)
-    stamps = [stamp_of(cell.text) for cell in moments]
-    if unit is None:
-        stamps = time_values.as_stamps(moments, is_real=is_real)
-    if (clock == Clock()) or (clock is None and not is_real and not any(stamps)):
-        clock, scale = Clock(), 1.0
-        values = [_plain(cell) for cell in moments]
-        stays, longest = ([_plain(cell) for cell in own.values()] for own in (service, limits))
-    else:
-        own_clock, values = _on_the_clock(moments, stamps, unit)
-        clock = clock or own_clock
-        unit = unit or ("seconds" if clock.style == "seconds" else None)
-        stays = time_values.lengths(list(service.values()), unit, is_service=True)
-        longest = time_values.lengths(list(limits.values()), unit, is_service=False)
-        scale = UNITS_IN_AN_HOUR[clock.style] / 60
+    clock, values, stamps, stays, longest = _read(parsed, moments, service, limits, options)
     read = iter(zip(values, stamps, strict=True))
-    windows = [
-        _window(ends, *(next(read) if cell else None for cell in ends)) for ends in hours + shifts
-    ]
-    says_days = any(stamp and (stamp.minutes or 0) > DAY for stamp in stamps)
-    if stops and clock.is_time_of_day and not says_days:
-        windows[: len(hours)] = _overnight(
-            stops, windows[: len(hours)], windows[len(hours) :], parsed.depots
-        )
+    windows = [_window(ends, *(next(read) if cell else None for cell in ends)) for ends in hours]
+    days = [_window(ends, *(next(read) if cell else None for cell in ends)) for ends in shifts]
+    scale = 1.0 if clock.style == "plain" else UNITS_IN_AN_HOUR[clock.style] / 60
 
     def scaled(minutes: float) -> float:
         return minutes if scale == 1 else round(minutes * scale, 9)
 
-    pairs = [(scaled(window.start), scaled(window.end)) for window in windows]
     parsed.details["clock"] = clock
     if stops:
-        parsed.details["windows"] = pairs[: len(hours)]
-        by_row = dict(zip(service, map(scaled, stays), strict=True))
-        for depot in (depot for depot in parsed.depots if by_row.pop(depot, 0)):
+        if not any(stamp and (stamp.minutes or 0) > DAY for stamp in stamps):
+            windows = _overnight(stops, windows, days, parsed.depots)
+        for depot in (depot for depot in parsed.depots if stays.pop(depot, 0)):
             service[depot].doubt(
                 "a depot's service time is left out: clear it, and open the depot later instead"
             )
-        parsed.details["service_times"] = [by_row.get(node, 0.0) for node in range(len(hours))]
-    by_row = dict(zip(limits, map(scaled, longest), strict=True))
-    return [Shift(*pair, by_row.get(n, math.inf)) for n, pair in enumerate(pairs[len(hours) :])]
+        parsed.details["windows"] = [(scaled(start), scaled(end)) for start, end, _ in windows]
+        parsed.details["service_times"] = [scaled(stays.get(n, 0.0)) for n in range(len(hours))]
+    return [
+        Shift(scaled(start), scaled(end), scaled(longest.get(n, math.inf)))
+        for n, (start, end, _) in enumerate(days)
+    ]
+
+
+def _read(
+    parsed: ParsedInstance,
+    moments: Sequence[TimeCell],
+    service: Mapping[int, TimeCell],
+    limits: Mapping[int, TimeCell],
+    options: ReadingOptions,
+) -> tuple[Clock, list[float], list[Stamp | None], dict[int, float], dict[int, float]]:
+    """The clock; each moment's value and stamp; the services; and the longest durations.
+
+    Values are minutes, unless the clock is plain. A file with times of its own sets the clock.
+    """
+    clock, unit = parsed.details.get("clock"), options.get("time_unit")
+    if clock is None and parsed.details.keys() & {"windows", "service_times"}:
+        clock = Clock()
+    if clock is not None and clock.style in ("seconds", "minutes"):
+        unit = unit or clock.style
+    spans = [*service.values(), *limits.values()]
+    is_real = parsed.geographic or _has_units(moments, spans, options)
+    stamps = time_values.as_stamps(moments, unit, is_real=is_real)
+    if clock == Clock() or (clock is None and not is_real and not any(stamps)):
+        stays, longest = ({n: _plain(c) for n, c in own.items()} for own in (service, limits))
+        return Clock(), list(map(_plain, moments)), [None] * len(moments), stays, longest
+    own_clock, values = _on_the_clock(moments, stamps, unit)
+    clock = clock or own_clock
+    unit = unit or ("seconds" if clock.style == "seconds" else None)
+    stays, longest = (
+        dict(
+            zip(
+                own,
+                time_values.lengths(list(own.values()), unit, is_service=own is service),
+                strict=True,
+            )
+        )
+        for own in (service, limits)
+    )
+    return clock, values, stamps, stays, longest
 
 
 def _column(table: Table | None, role: str) -> dict[int, TimeCell]:
@@ -179,7 +192,7 @@ def _on_the_clock(
     units = {cell.unit or unit for cell in bare} or {unit}
     if any(stamp and stamp.twelve_hours for stamp in stamps):
         return Clock("12h", first_day), values
-    if any(stamps) or (bare and "hours" in units):
+    if any(stamps):
         return Clock("24h", first_day), values
     return Clock("seconds" if units == {"seconds"} else "minutes"), values
 
@@ -219,29 +232,22 @@ def _overnight(
         starts = sorted({window.start % DAY for window in windows if window.start})
         gaps = [(now - starts[n - 1]) % DAY for n, now in enumerate(starts)]
         opens = starts[gaps.index(max(gaps))] if starts else 0.0
-    is_night = DAY < closes < math.inf or (closes == math.inf and (opens >= NOON or passes))
-    moved = list(windows)
+    if closes == math.inf and (opens >= NOON or passes):
+        morning = min(opens, NOON)  # with no end to the day, only a morning can belong to its night
+    else:
+        morning = opens if DAY < closes < math.inf else 0.0
+    moved, late = list(windows), []
     for node, (start, end, may_move) in enumerate(windows):
         if not may_move or node in depots:
             continue
+        is_early = end <= morning or (end == math.inf and 0 < start < morning and closes < math.inf)
         if DAY < end < math.inf and start >= closes and end - DAY > opens:
             moved[node] = _Window(0.0, end - DAY)  # the night before reaches into the working day
-        elif is_night and start + DAY <= closes and min(end, closes - DAY) <= opens:
-            is_early = (
-                end <= opens
-                if end < math.inf
-                else 0 < start < min(opens, NOON) and closes < math.inf
-            )
-            if is_early and (closes < math.inf or end <= NOON):
-                moved[node] = _Window(start + DAY if start else 0.0, end + DAY)
-    if late := [
-        n
-        for n, window in enumerate(moved)
-        if window.end > windows[n].end or window.start > windows[n].start
-    ]:
-        message = table.placed(
-            table.rows[late[0]], None, "the window is taken to be after midnight"
-        )
+        elif is_early and start + DAY <= closes:
+            moved[node] = _Window(start + DAY if start else 0.0, end + DAY)
+            late.append(table.rows[node])
+    for row in late[:1]:
+        message = table.placed(row, None, "the window is taken to be after midnight")
         if is_guess:
             doubt(f"{message}: give the depot a window, to say when the day starts")
         else:

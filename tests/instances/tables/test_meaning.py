@@ -8,7 +8,10 @@ from vrpb.instances.reading import read
 
 
 def table(header, *rows):
-    stops = (f"{name},{n},{2 * n},{row}" for n, (name, row) in enumerate(zip("ABC", rows[1:], strict=False), 1))
+    stops = (
+        f"{name},{n},{2 * n},{row}"
+        for n, (name, row) in enumerate(zip("ABC", rows[1:], strict=False), 1)
+    )
     return "\n".join([f"id,x,y,{header}", f"depot,0,0,{rows[0]}", *stops]) + "\n"
 
 
@@ -22,7 +25,10 @@ SAME = {
     "the other flag": (("demand,linehaul", "0,0", "4,1", "5,0"), {}),
     "true": (("demand,is_pickup", ",", "4,FALSE", "5,TRUE"), {}),
     "ticks": (("peso,Entrega?,Coleta?", ",,", "4,x,", "5,,sim"), {}),
-    "a flag named as the type": (("demand,backhaul", ",", "4,0", "5,1"), {"columns": {"type": "backhaul"}}),
+    "a flag named as the type": (
+        ("demand,backhaul", ",", "4,0", "5,1"),
+        {"columns": {"type": "backhaul"}},
+    ),
     "signs": (("demand", "0", "4", "-5"), {"negative": "pickup"}),
     "other signs": (("demand", "0", "\u22124", "+5"), {"negative": "delivery"}),
     "a signed column": (("delivery,pickup", ",", "4,0", "0,-5"), {"negative": "pickup"}),
@@ -30,10 +36,13 @@ SAME = {
     "a gap": (("type,qty", ",", "delivery,4", "pickup,"), {"quantity": 5}),
     "tonnes": (("delivery (kg),pickup (t)", ",", "4,", ",0.005"), {}),
     "service as the type": (("service,demand", "0,", "1,4", "2,5"), {}),
-    "a unit with no capacity": (("type,weight_kg,volume_cbm", ",,", "delivery,4,9", "pickup,5,9"), {}),
+    "a unit with no capacity": (
+        ("type,weight_kg,volume_cbm", ",,", "delivery,4,9", "pickup,5,9"),
+        {},
+    ),
     "only a new unit": (("delivery_cbm,pickup_cbm", ",", "4,", ",5"), {}),
     "a text called penalty": (("delivery,pickup,penalty", ",,", "4,,late", ",5,"), {}),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("name", SAME)
@@ -62,15 +71,45 @@ def test_a_stop_with_both(put, word):
 
 
 UNITS = {
-    "brackets": ("delivery (kg),delivery (m3),pickup (kg),pickup (m³),capacity (kg),capacity (m3)", ",,,,10,3", "4,2,,,,", ",,5,1,,"),
-    "suffixes": ("type,weight_kg,volume_cbm,capacity_kg,capacity_cbm", ",,,10,3", "delivery,4,2,,", "pickup,5,1,,"),
-    "dimensions": ("type,weight,volume,max weight,volume capacity", ",,,10,3", "delivery,4,2,10,3", "pickup,5,1,10,3"),
-    "a plain one": ("type,demand,cbm,capacity,capacity cbm", ",,,10,3", "delivery,4,2,,", "pickup,5,1,,"),
+    "brackets": (
+        "delivery (kg),delivery (m3),pickup (kg),pickup (m³),capacity (kg),capacity (m3)",
+        ",,,,10,3",
+        "4,2,,,,",
+        ",,5,1,,",
+    ),
+    "suffixes": (
+        "type,weight_kg,volume_cbm,capacity_kg,capacity_cbm",
+        ",,,10,3",
+        "delivery,4,2,,",
+        "pickup,5,1,,",
+    ),
+    "dimensions": (
+        "type,weight,volume,max weight,volume capacity",
+        ",,,10,3",
+        "delivery,4,2,10,3",
+        "pickup,5,1,10,3",
+    ),
+    "a plain one": (
+        "type,demand,cbm,capacity,capacity cbm",
+        ",,,10,3",
+        "delivery,4,2,,",
+        "pickup,5,1,,",
+    ),
     "by option": ("type,weight,cbm,capacity (cbm)", ",,,3", "delivery,4,2,", "pickup,5,1,"),
     "own words": ("delivery,pickup,crates,capacity,capacity_crates", ",,,10,3", "4,,2,,", ",5,1,,"),
-    "numbered": ("type,demand1,demand2,capacity1,capacity2", ",,,10,3", "delivery,4,2,,", "pickup,5,1,,"),
-    "litres": ("type,kg,m3,capacity (t),capacity (l)", ",,,0.01,3000", "delivery,4,2,,", "pickup,5,1,,"),
-}  # fmt: skip
+    "numbered": (
+        "type,demand1,demand2,capacity1,capacity2",
+        ",,,10,3",
+        "delivery,4,2,,",
+        "pickup,5,1,,",
+    ),
+    "litres": (
+        "type,kg,m3,capacity (t),capacity (l)",
+        ",,,0.01,3000",
+        "delivery,4,2,,",
+        "pickup,5,1,,",
+    ),
+}
 
 
 @pytest.mark.parametrize("name", UNITS)
@@ -96,13 +135,31 @@ def test_skip_costs_count_by_option(put):
 DOUBTED = {
     "two words": (("type,qty", ",", "return,4", "pickup,5"), {"type_codes": "delivery=return"}),
     "two deliveries": (("type,qty", ",", "drop,4", "delivery,5"), {"type_codes": "pickup=drop"}),
-    "flags beside a weight": (("weight,delivery,pickup", ",,", "4,1,0", "5,0,1"), {"columns": {"demand": "weight"}}),
-    "a lone number": (("delivery,Laderaum", ",3", "4,", "5,", "1,"), {"columns": {"ignore": "Laderaum"}}),
-    "an idle capacity": (("delivery,size,capacity,capacity (m3)", ",,9,3", "4,2,,", "5,1,,"), {"columns": {"demand (m3)": "size"}}),
-    "a limit at each stop": (("delivery,max weight", ",", "4,7.5", "5,12"), {"columns": {"ignore": "max weight"}}),
-    "two units, one capacity": (("delivery (kg),pickup (m3)", ",", "4,", ",5"), {"columns": {"pickup (kg)": "pickup (m3)"}}),
-    "slots": (("delivery,Zeit", ",", "4,8:00-9:00", "5,9:00-10:00"), {"columns": {"window": "Zeit"}, "speed": 9}),
-}  # fmt: skip
+    "flags beside a weight": (
+        ("weight,delivery,pickup", ",,", "4,1,0", "5,0,1"),
+        {"columns": {"demand": "weight"}},
+    ),
+    "a lone number": (
+        ("delivery,Laderaum", ",3", "4,", "5,", "1,"),
+        {"columns": {"ignore": "Laderaum"}},
+    ),
+    "an idle capacity": (
+        ("delivery,size,capacity,capacity (m3)", ",,9,3", "4,2,,", "5,1,,"),
+        {"columns": {"demand (m3)": "size"}},
+    ),
+    "a limit at each stop": (
+        ("delivery,max weight", ",", "4,7.5", "5,12"),
+        {"columns": {"ignore": "max weight"}},
+    ),
+    "two units, one capacity": (
+        ("delivery (kg),pickup (m3)", ",", "4,", ",5"),
+        {"columns": {"pickup (kg)": "pickup (m3)"}},
+    ),
+    "slots": (
+        ("delivery,Zeit", ",", "4,8:00-9:00", "5,9:00-10:00"),
+        {"columns": {"window": "Zeit"}, "speed": 9},
+    ),
+}
 
 
 @pytest.mark.parametrize("name", DOUBTED)
@@ -126,10 +183,19 @@ def test_a_doubt_names_an_option_that_settles_it(put, name):
         (("qty,delivery,pickup", ",,", "4,1,0", "5,0,0"), {}, "neither as a delivery nor"),
         (("type,qty,backhaul", ",,", "delivery,4,1"), {}, "marks a pickup where the type"),
         (("delivery (kg),delivery (m3)", ",", "4,2"), {}, "could each be the delivery"),
-        (("delivery (kg),delivery (m3),pickup,capacity (kg),capacity (m3)", ",,,9,3", "4,2,,,", ",,5,,"), {"capacity": None}, "add its unit"),
+        (
+            (
+                "delivery (kg),delivery (m3),pickup,capacity (kg),capacity (m3)",
+                ",,,9,3",
+                "4,2,,,",
+                ",,5,,",
+            ),
+            {"capacity": None},
+            "add its unit",
+        ),
         (("delivery,skip cost", ",", "4,-3"), {"allow_skips": True}, "cannot be the skip cost"),
     ],
-)  # fmt: skip
+)
 def test_refusals(put, refusal, rows, options, cause):
     assert cause in refusal(read, put(table(*rows)), **{"capacity": 9, **options})
 

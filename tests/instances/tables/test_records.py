@@ -13,9 +13,16 @@ from vrpb.instances.reading import read
 RULES = {"capacity": 2000, "speed": 30}
 STOPS = [
     {"id": "D", "type": "depot", "lat": 52.125, "lon": 5.125, "demand": 0, "window": None},
-    {"id": "007", "type": "delivery", "lat": 52.2, "lon": 5.0, "demand": 1.125, "window": "8:00-9:00"},
+    {
+        "id": "007",
+        "type": "delivery",
+        "lat": 52.2,
+        "lon": 5.0,
+        "demand": 1.125,
+        "window": "8:00-9:00",
+    },
     {"id": "São", "type": "pickup", "lat": 52.0, "lon": 5.25, "demand": 1200, "window": None},
-]  # fmt: skip
+]
 FRAME = pd.DataFrame(STOPS)
 
 
@@ -48,15 +55,20 @@ FORMS = {
     "wrapped": json.dumps({"name": "Monday", "stops": STOPS}),
     "the depot apart": json.dumps({"customers": STOPS[1:], "depot": without(STOPS[0], "type")}),
     "by kind": json.dumps(
-        {key: [without(s, "type")] for key, s in zip(("depots", "deliveries", "pickups"), STOPS, strict=True)}
+        {
+            key: [without(s, "type")]
+            for key, s in zip(("depots", "deliveries", "pickups"), STOPS, strict=True)
+        }
     ),
     "nested": json.dumps(list(map(nested, STOPS))),
     "lists": json.dumps({key: [stop[key] for stop in STOPS] for key in STOPS[0]}),
     "geojson": collection(list(map(feature, STOPS))),
-    "multipoints": collection([feature(s, "MultiPoint") for s in STOPS], crs={"name": "OGC:1.3:CRS84"}),
+    "multipoints": collection(
+        [feature(s, "MultiPoint") for s in STOPS], crs={"name": "OGC:1.3:CRS84"}
+    ),
     **{orient: FRAME.to_json(orient=orient) for orient in ("columns", "index", "split", "table")},
     "labelled rows": FRAME.set_index("id").to_json(orient="index"),
-}  # fmt: skip
+}
 
 
 @pytest.fixture
@@ -91,7 +103,10 @@ def test_a_projected_layer_is_on_the_plane(put):
 
 
 def test_dataframes(expected):
-    times = {"earliest": [None, datetime.time(8), None], "latest": pd.to_timedelta([None, "9h", None])}
+    times = {
+        "earliest": [None, datetime.time(8), None],
+        "latest": pd.to_timedelta([None, "9h", None]),
+    }
     typed = FRAME.drop(columns="window").assign(**times).astype({"type": "category"})
     for frame in (FRAME, FRAME.set_index("id"), FRAME.set_index("id").rename_axis(None), typed):
         for own in (frame, frame.convert_dtypes()):
@@ -99,7 +114,10 @@ def test_dataframes(expected):
             assert (instance.fingerprint, instance.ids) == (expected.fingerprint, expected.ids)
     types = pd.DataFrame({"count": [2, None], "capacity": [1.125, 2000]}, index=["van", "truck"])
     kinds = read(FRAME, vehicle_types=types, speed=30).vehicle_types
-    assert [(k.name, k.count, k.capacity) for k in kinds] == [("van", 2, (1.125,)), ("truck", None, (2000,))]
+    assert [(k.name, k.count, k.capacity) for k in kinds] == [
+        ("van", 2, (1.125,)),
+        ("truck", None, (2000,)),
+    ]
 
 
 def zipped(part):
@@ -145,10 +163,15 @@ def test_an_unknown_format_is_told_so_with_the_known_ones(put, refusal, content,
         (json.dumps(STOPS)[:-9], "the JSON is broken"),
         (json.dumps([{"x": n} for n in range(20_002)]), "20,000"),
         (json.dumps([{str(n): 1} for n in range(1_001)]), "1,000"),
-        (json.dumps({a: {f"{a}{n}": 1 for n in range(9_000)} for a in ["x", "y", *range(300)][:9]}), "20,000"),
+        (
+            json.dumps(
+                {a: {f"{a}{n}": 1 for n in range(9_000)} for a in ["x", "y", *range(300)][:9]}
+            ),
+            "20,000",
+        ),
         ('[{"x":' * 9_000 + "1" + "}]" * 9_000, "nested too deeply"),
     ],
     ids=range(7),
-)  # fmt: skip
+)
 def test_refusals(put, refusal, content, cause):
     assert cause in refusal(read, put(content), **RULES)

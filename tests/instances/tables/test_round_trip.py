@@ -51,7 +51,7 @@ def test_the_clock_and_the_names_survive(tmp_path, caplog, suffix, clock):
         [0, 0, 1],
         names=["Yard", "=Mill", "São João"],
         units=["kg", "crates"],
-        windows=[(0, math.inf), (8 * 60 + 8 + 8 / 60, 720), (1380, 1500)],
+        windows=[(0, math.inf), (488.25, 720), (1380, 1500)],
         service_times=[0, 7.5, 600],
         durations=[[0, 70, 90], [70, 0, 50], [90, math.inf, 0]] if suffix == ".xlsx" else None,
         speed=None if suffix == ".xlsx" else 30,

@@ -15,7 +15,12 @@ MINUTES = "06:00,18:00 08:00,12:00 08:30,14:00 ,"
 
 
 def table(header, cells, axes="lat,lon"):
-    stops = ["depot,depot,52.1,5.1,", "A,delivery,52.2,5.2,4", "B,pickup,52,5.3,5", "C,pickup,52,5,1"]
+    stops = [
+        "depot,depot,52.1,5.1,",
+        "A,delivery,52.2,5.2,4",
+        "B,pickup,52,5.3,5",
+        "C,pickup,52,5,1",
+    ]
     cells = cells.split("|") if "|" in cells else cells.split()
     rows = (f"{stop},{own}" for stop, own in zip(stops, cells, strict=True))
     return "\n".join([f"id,type,{axes},demand,{header}", *rows]) + "\n"
@@ -31,13 +36,21 @@ def on(day, cells="{}06:00,{}18:00|{}08:00,{}12:00|{}08:30,{}14:00|,"):
 
 SPELLINGS = {
     "short": ("earliest,latest", "6:00,18:00 8:00,12:00 8:30,14:00 -,-", "24h"),
-    "seconds": ("earliest,latest", "06:00:00,18:00:00 08:00:00,12:00:00 08:30:00,14:00:00 ,", "24h"),
+    "seconds": (
+        "earliest,latest",
+        "06:00:00,18:00:00 08:00:00,12:00:00 08:30:00,14:00:00 ,",
+        "24h",
+    ),
     "h": ("início,fim", "6h,18h 8h00,12H 8h30min,14hs ,", "24h"),
     "am": ("open,close", "6 am,6 PM|8am,noon|8.30 a.m.,2:00\u202fpm|,", "12h"),
     "whole hours beside": ("earliest,latest", "6,18 8,12 8:30,14 ,", "24h"),
     "no colon": ("earliest,latest", "0600,1800 0800,1200 0830,1400 ,", "24h"),
     "excel": ("earliest,latest", "0.25,0.75 0.333333333,0.5 0.354166667,0.583333333 ,", "24h"),
-    "excel dates": ("earliest,latest", "47000.25,47000.75 47000.33333,47000.5 47000.35417,47000.58333 ,", "24h"),
+    "excel dates": (
+        "earliest,latest",
+        "47000.25,47000.75 47000.33333,47000.5 47000.35417,47000.58333 ,",
+        "24h",
+    ),
     "minutes": ("ready time,due date", "360,1080 480,720 510,840 ,", "minutes"),
     "hours": ("earliest (h),latest (h)", "6,18 8,12 8.5,14 ,", "24h"),
     "window": ("window", "06:00-18:00|08:00 \u2013 12:00|8:30 to 14:00|any", "24h"),
@@ -50,7 +63,11 @@ SPELLINGS = {
     "month first": ("earliest,latest", on("5/6/30 "), "24h"),
     "month's name": ("earliest,latest", on("6 de maio de 2030 "), "24h"),
     "pandas' first day": ("earliest,latest", on("1900-01-01 "), "24h"),
-    "dated window": ("window", on("2030-05-06 ", "{}06:00-18:00|{}08:00-12:00|{}08:30 - {}14:00|"), "24h"),
+    "dated window": (
+        "window",
+        on("2030-05-06 ", "{}06:00-18:00|{}08:00-12:00|{}08:30 - {}14:00|"),
+        "24h",
+    ),
     "zones": (
         "earliest,latest",
         on("2030-05-06T", "{}06:00+02:00,{}16:00Z|{}06:00:00.000Z,{}07:00-0300|{}08:30,{}14:00|,"),
@@ -61,7 +78,7 @@ SPELLINGS = {
         "6:00,18:00,, 8:00,12:00,, ,,8:30,14:00 ,,,",
         "24h",
     ),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("name", SPELLINGS)
@@ -108,16 +125,36 @@ def test_dates_count_days_and_come_back_in_the_clock(put):
 @pytest.mark.parametrize(
     ("cells", "expected", "doubted"),
     [
-        ("22:00-06:00 23:00-01:00 02:00-03:00 -04:00", [(1320, 1800), (1380, 1500), (1560, 1620), (0, 1680)], False),
-        ("22:00-06:00 01:00- 21:00-23:00 20:00-", [(1320, 1800), (1500, INF), (1260, 1380), (1200, INF)], False),
-        ("05:00-18:00 22:00-07:00 16:00-00:00 00:00-00:00", [(300, 1080), (0, 420), (960, 1440), (0, 1440)], False),
+        (
+            "22:00-06:00 23:00-01:00 02:00-03:00 -04:00",
+            [(1320, 1800), (1380, 1500), (1560, 1620), (0, 1680)],
+            False,
+        ),
+        (
+            "22:00-06:00 01:00- 21:00-23:00 20:00-",
+            [(1320, 1800), (1500, INF), (1260, 1380), (1200, INF)],
+            False,
+        ),
+        (
+            "05:00-18:00 22:00-07:00 16:00-00:00 00:00-00:00",
+            [(300, 1080), (0, 420), (960, 1440), (0, 1440)],
+            False,
+        ),
         ("08:00- 06:00-07:00 09:00-10:00 -", [(480, INF), (360, 420), (540, 600), (0, INF)], False),
-        ("- 22:00-02:00 03:00-04:00 23:00-23:30", [(0, INF), (1320, 1560), (1620, 1680), (1380, 1410)], True),
-        ("- 22:00-02:00 08:00-12:00 14:00-15:00", [(0, INF), (1320, 1560), (480, 720), (840, 900)], False),
+        (
+            "- 22:00-02:00 03:00-04:00 23:00-23:30",
+            [(0, INF), (1320, 1560), (1620, 1680), (1380, 1410)],
+            True,
+        ),
+        (
+            "- 22:00-02:00 08:00-12:00 14:00-15:00",
+            [(0, INF), (1320, 1560), (480, 720), (840, 900)],
+            False,
+        ),
         ("- 22:00-02:00+1 03:00-04:00 -", [(0, INF), (1320, 1560), (180, 240), (0, INF)], False),
         ("- 9:00-5:00 - -", [(0, INF), (540, 1740), (0, INF), (0, INF)], True),
     ],
-)  # fmt: skip
+)
 def test_windows_that_pass_midnight(put, cells, expected, doubted):
     instance = read(put(table("window", cells)), **RULES)
     assert (windows(instance), bool(instance.warnings)) == (expected, doubted)
@@ -167,7 +204,11 @@ def test_the_option_gives_the_unit(put):
 @pytest.mark.parametrize(
     ("header", "cells", "cause"),
     [
-        ("earliest,latest", "6,18 8,12 8.30,14 ,", "'18' could be hours or minutes: give --time-unit"),
+        (
+            "earliest,latest",
+            "6,18 8,12 8.30,14 ,",
+            "'18' could be hours or minutes: give --time-unit",
+        ),
         ("window", "6-18 8-12 - -", "hours or minutes"),
         ("earliest,latest", "21600,64800 , , ,", "minutes or seconds"),
         ("earliest,latest", "600,1800 830,1200 , ,", "lacks its colon"),
@@ -185,7 +226,7 @@ def test_the_option_gives_the_unit(put):
         ("earliest,latest", ", 720,480 , ,", "row 3, column 'latest': this ends before"),
         ("latest", "|13/5/2030 8:00|5/13/2030 9:00|", "some dates have the day first"),
     ],
-)  # fmt: skip
+)
 def test_what_is_unclear_is_asked(put, refusal, header, cells, cause):
     assert cause in refusal(read, put(table(header, cells)), **RULES)
 

@@ -37,9 +37,11 @@ FORMS = {
     "Hora fin,Jornada,Autonomía\n" + BODY.replace("7:30", "450"),
     "tonnes": TYPES.replace("(kg)", "(t)").replace("1200", "1.2").replace("3500", "3.5"),
     "units in cells": TYPES.replace(" (kg)", "").replace("1200", "1.2 t").replace("3500", "3.5 t"),
-    "one shift": TYPES.replace("start,end", "shift").replace(":00,14", ":00-14").replace(":00,06", ":00-06"),
+    "one shift": TYPES.replace("start,end", "shift")
+    .replace(":00,14", ":00-14")
+    .replace(":00,06", ":00-06"),
     "no limit in words": TYPES.replace("truck,,3500,,", "truck,unlimited,3500,inf,"),
-}  # fmt: skip
+}
 
 
 @pytest.fixture
@@ -80,13 +82,16 @@ def test_a_sheet_that_a_capacity_overrides_is_named(book):
     ("types", "expected"),
     [
         ("vehicle,capacity (kg)\nVan 1,9\nTruck,20\nVan 2,9\n", [("Van", 2), ("Truck", 1)]),
-        ("plate,type,capacity (kg)\nAB1,van,9\nAB2,van,9\nAB3,van,8\n", [("van", 2), ("van (2)", 1)]),
+        (
+            "plate,type,capacity (kg)\nAB1,van,9\nAB2,van,9\nAB3,van,8\n",
+            [("van", 2), ("van (2)", 1)],
+        ),
         ("type,capacity (kg)\nvan,9\nvan,9\ntruck,20\n", [("van", 2), ("truck", 1)]),
         ("id,count,capacity (kg)\nV1,1,9\nV2,1,9\n", [("V", 2)]),
         ("type,capacity (kg)\nvan,9\ntruck,20\n", [("van", None), ("truck", None)]),
         ("count,capacity (kg)\n1,9\n0,20\n", [("1", 1), ("2", 0)]),
     ],
-)  # fmt: skip
+)
 def test_identical_single_vehicles_make_one_type(fleet, types, expected):
     instance = fleet(types)
     assert [(kind.name, kind.count) for kind in instance.vehicle_types] == expected
@@ -144,7 +149,6 @@ def test_options_beside_the_types_are_refused(fleet, refusal, option):
     [
         ("type,count\nvan,2\n", "no column of capacities"),
         ("type,capacity (kg)\n", "vehicles must follow"),
-        ("type,capacity (kg)\nvan,\n", "no capacity"),
         ("type,capacity (kg)\nvan,0\n", "row 2: capacity must be above 0"),
         ("type,capacity (kg)\nvan,-9\n", "-9 cannot be the capacity"),
         ("count,capacity (kg)\n1.5,9\n", "column 'count': 1.5 cannot be the count"),
@@ -154,6 +158,7 @@ def test_options_beside_the_types_are_refused(fleet, refusal, option):
         ("type,capacity (kg)\nvan,9\nTotal,9\n", "row of totals"),
         ("capacity (kg),skills\n9,cold\n", "skills are not supported"),
         ("capacity (kg),cost per hour\n9,30\n", "costs of time"),
+        ("capacity (kg),cost (per hour)\n9,30\n", "costs of time"),
         ("capacity (kg),max stops\n9,30\n", "limits on stops"),
         ("capacity (kg),break start\n9,12:00\n", "breaks"),
         ("capacity (kg),speed\n9,50\n", "--speed"),
