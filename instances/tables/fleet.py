@@ -22,7 +22,8 @@ from vrpb.instances.tables.headers import CHOSEN, GUESSED
 from vrpb.instances.tables.measures import Measure, column_measure
 from vrpb.instances.tables.table import IGNORE, Table, base_role
 from vrpb.instances.tables.times.timetable import add_times
-from vrpb.instances.tables.units import Unit
+from vrpb.instances.tables.units import QUANTITIES, Unit
+from vrpb.instances.files.numerals import readings
 from vrpb.instances.tables.vocabulary import FLEET_TITLES, STOP_COLUMNS, VEHICLE_COLUMNS
 
 LONGEST_USUAL_KM = 1_000  # of a typical trip from the depot
@@ -152,13 +153,21 @@ def capacity_columns(table: Table, *, is_own: bool) -> dict[int, Measure]:
     for column, measure in measures.items():
         texts = set(table.filled(column)) - {"0"}
         is_sure = table.rank(column) < GUESSED or not is_own
-        if texts and (is_sure or (len(texts) == 1 and table.holds_numbers(column))):
+        if texts and (is_sure or (len(texts) == 1 and _is_shared(table, column))):
             best.setdefault(measure.dimension, []).append(column)
     if not best and not is_own:
         best[""] = list(measures)[:1]
     columns = sorted(table.best("capacity", rivals) or 0 for rivals in best.values())
     chosen = [column for column in columns if table.header.claims[column] == ("capacity", CHOSEN)]
     return {column: measures[column] for column in chosen or columns}
+
+
+def _is_shared(table: Table, column: int) -> bool:
+    """Whether the number is on every row or on a depot's, and so is no rule of a few stops."""
+    rows = [row for row in table.rows if row.cell(column)]
+    cells = (row.cell(other) for row in rows for other in table.claiming(*QUANTITIES))
+    is_idle = not any(any(readings(text).values()) for text in cells)
+    return table.holds_numbers(column) and (is_idle or len(rows) == len(table.rows))
 
 
 def assign_own(table: Table, units: Sequence[Unit]) -> None:

@@ -89,6 +89,8 @@ def measure_of(header: str) -> Measure:
 def load_role(header: str) -> str | None:
     """The role of a header that is made of a role's word and a unit, such as volume_cbm."""
     words, _ = _words(header)
+    if words == ["cap"] or len("".join(words)) < 2:  # a postcode in Italy; a letter for anything
+        return None
     has_unit = any(word in _KNOWN for word in words)
     others = [word for word in words if word not in _OF_ROLES and word not in _KNOWN]
     role = next((role for role, own in _ROLE_WORDS.items() if own.intersection(words)), None)

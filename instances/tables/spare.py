@@ -8,6 +8,7 @@ from vrpb.instances.files.text import cleaned, folded, quoted
 from vrpb.instances.options import ReadingOptions
 from vrpb.instances.parsed_instance import ParsedInstance
 from vrpb.instances.tables.headers import GUESSED, header_key, named
+from vrpb.instances.tables.measures import measure_of
 from vrpb.instances.tables.table import BLANKS, IGNORE, Table
 from vrpb.instances.tables.times.clock_times import tells_time
 from vrpb.instances.tables.times.time_values import stated_length
@@ -61,8 +62,9 @@ def judge_stops(table: Table, parsed: ParsedInstance, *, has_types: bool) -> Non
             _doubt(table, column, "several days", "write each date with its time")
         elif not table.holds_numbers(column) or (role == "capacity" and has_types):
             continue
-        elif role == "capacity" and rank == GUESSED and len(texts) > at_depots and len(values) > 1:
-            _doubt(table, column, "a limit for each stop", "plan such stops apart")
+        elif role == "capacity" and rank == GUESSED and len(texts) > at_depots:
+            if measure_of(table.title(column)).is_physical:
+                _doubt(table, column, "a limit for each stop", "plan such stops apart")
         elif not role and len(texts) == at_depots and len(table.rows) > 2 * at_depots + 1:
             _doubt(
                 table,

@@ -44,7 +44,9 @@ def assign_units(
         taker = unmatched[0]
         rest = [c for c in rest if not quantities[c].excludes(capacities[taker])]
         rest = [c for c in rest if not pools or not quantities[c].dimension]
-    is_main = rest[:1] == list(quantities)[:1]
+    sides = [{_role(table, c) == "pickup" for c in pool} for pool in (rest, *pools.values())]
+    is_half = len(sides) == 2 and sides[0].isdisjoint(sides[1])  # delivery, and pickup (kg)
+    is_main = rest[:1] == list(quantities)[:1] and not is_half
     if rest and (taker is not None or (given and is_main)):
         pools = {taker: rest, **pools}
     if len(pools) > 1:
@@ -156,7 +158,7 @@ def _judge(table: Table, fleet: Table, units: list[Unit], limits: Mapping[int, M
     loose = [column for column in table.spare() if column not in limits or fleet is not table]
     loose = [column for column in loose if table.holds_numbers(column)]
     for column in limits.keys() - {unit.capacity for unit in units}:
-        if limits[column].dimension and (loose or fleet is table):
+        if limits[column].dimension and (loose or (fleet is table and limits[column].is_physical)):
             message = (
                 f"no column of the stops is in {quoted(limits[column].name)}, so this limits "
                 f"nothing: name one as in --column 'demand ({limits[column].name})=HEADER', "

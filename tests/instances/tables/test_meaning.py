@@ -40,6 +40,7 @@ SAME = {
         ("type,weight_kg,volume_cbm", ",,", "delivery,4,9", "pickup,5,9"),
         {},
     ),
+    "a unit on one side": (("delivery,pickup (kg),capacity (kg)", ",,7", "4,,", ",5,"), {}),
     "only a new unit": (("delivery_cbm,pickup_cbm", ",", "4,", ",5"), {}),
     "a text called penalty": (("delivery,pickup,penalty", ",,", "4,,late", ",5,"), {}),
 }
