@@ -11,6 +11,7 @@ from vrpb.core.errors import InputError
 from vrpb.core.problem.vehicles import VehicleType
 from vrpb.instances.files import limits
 from vrpb.instances.files.doubts import doubt
+from vrpb.instances.files.numerals import readings
 from vrpb.instances.files.opening import Source, opened
 from vrpb.instances.files.records import tables_in
 from vrpb.instances.files.sheets import Sheet
@@ -23,7 +24,6 @@ from vrpb.instances.tables.measures import Measure, column_measure
 from vrpb.instances.tables.table import IGNORE, Table, base_role
 from vrpb.instances.tables.times.timetable import add_times
 from vrpb.instances.tables.units import QUANTITIES, Unit
-from vrpb.instances.files.numerals import readings
 from vrpb.instances.tables.vocabulary import FLEET_TITLES, STOP_COLUMNS, VEHICLE_COLUMNS
 
 LONGEST_USUAL_KM = 1_000  # of a typical trip from the depot

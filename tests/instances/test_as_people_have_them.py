@@ -6,12 +6,13 @@ import shlex
 
 import pytest
 
-from support import CASES
+from support import CASES, ROOT
 from support.family import brute_force
 from vrpb.cli.entry import execute
 from vrpb.core.errors import InputError
 from vrpb.instances.reading import read
 
+EXAMPLES = sorted((ROOT / "instances/examples").glob("[a-z]*.*"))
 FOLDER = CASES / "as-people-have-them"
 ROWS = list(csv.DictReader((FOLDER / "expected.csv").read_text(encoding="utf-8").splitlines()))
 
@@ -38,3 +39,11 @@ def test_expected(row, monkeypatch, capsys):
         instance = read(source, **keywords(options))
         assert instance.warnings == ()
         assert brute_force(instance)[0] == pytest.approx(float(expected), abs=1e-4)
+
+
+@pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.name)
+def test_no_bundled_example_draws_a_warning(path, caplog):
+    caplog.set_level("WARNING")
+    options = {"speed": 40} if path.suffix in (".csv", ".xlsx") else {}
+    instance = read(path, **options, capacity=1200 if path.suffix == ".csv" else None)
+    assert (instance.warnings, caplog.messages) == ((), [])
