@@ -60,7 +60,7 @@ def timing(instance: Instance, dialect: str) -> Timing:
 
 
 def _has_own_durations(instance: Instance) -> bool:
-    durations = instance.times and instance.times.durations
+    durations = instance.times.durations if instance.times else None
     return durations is not None and not np.array_equal(durations, instance.distance_matrix())
 
 

@@ -1,13 +1,17 @@
 """Files with times, fleets and depots, against the same instances built by hand."""
 
 import math
+import random
+import re
 
 import numpy as np
 import pytest
 
 from support import CASES
+from vrpb.core.errors import InputError
 from vrpb.core.instance import Instance
 from vrpb.core.problem.vehicles import VehicleType
+from vrpb.instances.plans.formats import read_plan
 from vrpb.instances.reading import read
 
 PLAIN = (CASES / "plain.vrpb").read_text()
@@ -186,3 +190,68 @@ def test_refusals(put, refusal, text, old, new, cause):
 def test_a_scale_is_refused_where_it_changes_the_rounding(put, refusal):
     assert "SCALE changes" in refusal(read, put(f"SCALE: 100\n{PLAIN}"))
     assert read(put(f"SCALE: 10\n{PLAIN}".replace("EUC_2D", "FLOOR_2D"))).distance == "dimacs"
+
+
+ODD_WORDS = [
+    "",
+    "-1",
+    "0",
+    "7",
+    "0.5",
+    "1e14",
+    "1e999",
+    "nan",
+    "x",
+    "\n",
+    "1 2",
+    "\x1b",
+    "9" * 5000,
+]
+FILES = {"combined": HEAD + COMBINED, "fleet": HEAD + FLEET, "solomon": SOLOMON}
+PLANS = {
+    "vehicles": "Route #1: 2\nRoute #2:\nRoute #3: 1 3 1\nCost: 61250\n",
+    "types": "Route #1: 2\nRoute #2: 3\nVehicle types: 0 1\nCost: 0.61\n",
+    "json": '{"routes": [ [ 1 ] , [ 2 ] ], "types": [ 1 , 2 ] }',
+}
+
+
+def survivors(reader, put, text):
+    """How many texts are read, of those with one word replaced. The others are refused cleanly."""
+    count, rng = 0, random.Random(text)
+    for word in re.finditer(r"\S+", text):
+        for odd in rng.sample(ODD_WORDS, 3):
+            try:
+                count += bool(reader(put(text[: word.start()] + odd + text[word.end() :])))
+            except InputError as error:
+                message = str(error)
+                assert message.isprintable()
+                assert len(message) < 2000
+    return count
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_no_odd_word_crashes_the_reading_of_an_instance(put, name):
+    assert survivors(read, put, FILES[name])
+
+
+@pytest.mark.parametrize("name", PLANS)
+def test_no_odd_word_crashes_the_reading_of_a_plan(put, name):
+    instance = read(put(HEAD + FLEET))
+    assert survivors(lambda path: read_plan(path, instance), put, PLANS[name])
+
+
+@pytest.mark.parametrize("name", ["combined", "fleet"])
+def test_a_file_that_is_cut_short_is_refused_or_doubted(put, name):
+    text = FILES[name]
+    whole = read(put(text)).fingerprint
+    for end in range(len(text)):
+        try:
+            copy = read(put(text[:end]))
+        except InputError:
+            continue
+        assert copy.warnings or copy.fingerprint == whole, end
+
+
+def test_solomons_text_keeps_the_limit_on_customers(put, refusal):
+    rows = "".join(f"{node} 1 1 1 0 9 0\n" for node in range(4, 20_002))
+    assert "limit of 20,000" in refusal(read, put(SOLOMON + rows))
