@@ -185,3 +185,11 @@ def test_no_reference_for_the_family_under_other_rules(file, rule):
 @pytest.mark.parametrize("name", ["A1.csv", "A1.txt"])
 def test_copies_in_other_dialects_find_the_reference(name):
     assert find_reference(read(data("dialects") / name, fleet="exact")).cost == 229885.65
+
+
+def test_a_suite_keeps_the_endings_of_its_files(mirror, monkeypatch):
+    entry = catalogue.entries()[0]._replace(suite="wang-chen")
+    monkeypatch.setattr(catalogue, "entries", lambda: (entry,))
+    mirror.files["/wang-chen/plain.vrpspdtw"] = FILES["plain"]
+    (path,) = downloads.download("wang-chen", mirror=mirror.url)
+    assert (path.name, downloads.files("wang-chen")) == ("plain.vrpspdtw", [path])
