@@ -62,6 +62,15 @@ class ParsedInstance:
         limits = np.ravel(self.details.get("capacity") or ()).tolist()
         if len(limits) > 1 and np.size(rules.get("capacity", ())) == 1:
             stated["capacity"] = [*np.ravel(rules["capacity"]), *limits[1:]]  # the first unit's
+        if (self.geographic or stated.get("distance") == "haversine") and _is_untimed(stated):
+            stated.pop("service_times", None)  # alone they limit nothing, and would need a speed
         if self.matrix is not None:
             return Instance.from_matrix(self.matrix, **stated)
         return Instance.from_coordinates(**{"distance": self.distance, **stated})
+
+
+def _is_untimed(stated: Mapping[str, Any]) -> bool:
+    timed = ("windows", "durations", "speed", "max_duration", "clock", "service")
+    kinds = stated.get("vehicle_types") or ()
+    has_limit = any(min(kind.end, kind.max_duration) < np.inf for kind in kinds)
+    return not has_limit and all(stated.get(key) is None for key in timed)

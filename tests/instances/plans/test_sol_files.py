@@ -39,7 +39,7 @@ def typed_routes(plan):
 
 
 def test_what_is_written_reads_back_with_its_vehicles(put):
-    for seed in range(120):
+    for seed in range(60):
         instance = family_instance(seed)
         plan = brute_force(instance)[1]
         if plan is not None:

@@ -187,6 +187,13 @@ def test_refusals(put, refusal, text, old, new, cause):
     assert cause in refusal(read, put(HEAD * (text != SOLOMON) + text.replace(old, new)))
 
 
+def test_service_times_alone_need_no_speed_on_the_globe(put, refusal):
+    path = put(f"SERVICE_TIME: 10\n{PLAIN}")
+    assert read(path, distance="haversine").times is None
+    assert read(path, distance="haversine", speed=40).times.service[1] == 10
+    assert "--speed" in refusal(read, path, distance="haversine", max_duration="8h")
+
+
 def test_a_scale_is_refused_where_it_changes_the_rounding(put, refusal):
     assert "SCALE changes" in refusal(read, put(f"SCALE: 100\n{PLAIN}"))
     assert read(put(f"SCALE: 10\n{PLAIN}".replace("EUC_2D", "FLOOR_2D"))).distance == "dimacs"
