@@ -45,18 +45,18 @@ def route_table(instance: Instance, plan: Plan, *, unicode: bool) -> Table:
 class Stops:
     """Names joined by arrows or commas, on lines that break between stops and not inside a name."""
 
-    def __init__(self, labels: Sequence[str], arrow: str) -> None:
+    def __init__(self, labels: Sequence[str], arrow: str, lead: Text | None = None) -> None:
         self._pieces = [*(label + arrow for label in labels[:-1]), labels[-1]]
+        self._lead = lead or Text()  # the lines after the first are indented by as much
 
     def __rich_console__(self, _console: Console, options: ConsoleOptions) -> RenderResult:
-        line = self._pieces[0]
+        lines, indent = self._pieces[:1], self._lead.cell_len
         for piece in self._pieces[1:]:
-            if cell_len(line) + 1 + cell_len(piece) > options.max_width:
-                yield Text(line)
-                line = piece
+            if indent + cell_len(lines[-1]) + 1 + cell_len(piece) > options.max_width:
+                lines.append(piece)
             else:
-                line += f" {piece}"
-        yield Text(line)
+                lines[-1] += f" {piece}"
+        yield self._lead + f"\n{' ' * indent}".join(lines)
 
 
 def labels_of(instance: Instance) -> list[str]:

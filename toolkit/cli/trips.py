@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from rich.cells import cell_len
-from rich.console import Console, ConsoleOptions, RenderableType, RenderResult
+from rich.console import Console, ConsoleOptions, Group, RenderableType, RenderResult
 from rich.padding import Padding
 from rich.text import Text
 
@@ -18,7 +18,8 @@ from vrpb.text import counted, inert
 
 MOST_ROWS = 150  # a plan with more stops lists them in lines, without their times and loads
 MOST_TYPES = 12  # in the table of the fleet
-INDENT, GAP = 2, 2
+UNDER_A_HEADING = (0, 0, 1, 2)  # an indent, and a blank line below
+GAP = 2
 LEAST_NAME = 16  # where names would get fewer columns, these give way, in this order:
 DISPENSABLE = ("Change", "Load", "Window")
 WORDS = ("Stop", "Window")  # the columns that hold no numbers
@@ -50,14 +51,13 @@ def trip_blocks(words: Wording, plan: Plan, *, unicode: bool) -> Iterator[Render
             if in_rows
             else _chain(words, trip, labels, " →" if unicode else " >")
         )
-        yield from (Padding.indent(part, INDENT) for part in (*_loads(words, trip), body))
-        yield ""
+        yield Padding(Group(*_loads(words, trip), body), UNDER_A_HEADING)
     if has_details and not in_rows:
         yield from ("For the details of each stop, add --output routes.xlsx or plan.html.", "")
     if skipped := instance.skipped(plan):
         prices = [f"{labels[node]} ({text.cost(instance.skip_costs[node])})" for node in skipped]
         yield Text.assemble(("Left out", "bold yellow"), ", each with what that costs:")
-        yield from (Padding.indent(Stops(prices, ","), INDENT), "")
+        yield Padding(Stops(prices, ","), UNDER_A_HEADING)
 
 
 def _heading(words: Wording, trip: Trip) -> RenderableType:
@@ -69,7 +69,7 @@ def _heading(words: Wording, trip: Trip) -> RenderableType:
         "" if words.cost_is_distance else f"cost {text.cost(trip.cost)}",
     ]
     details = inert(", ".join(filter(None, parts)))
-    return Padding(Text.assemble((f"Route {trip.number}", "bold"), f": {details}"), expand=False)
+    return Group(Text.assemble((f"Route {trip.number}", "bold"), f": {details}"))
 
 
 def _loads(words: Wording, trip: Trip) -> Iterator[Text]:
@@ -86,12 +86,12 @@ def _loads(words: Wording, trip: Trip) -> Iterator[Text]:
 def _chain(words: Wording, trip: Trip, labels: Sequence[str], arrow: str) -> RenderableType:
     if Feature.MIXED in words.instance.features:
         return Stops([labels[node] for node in trip.nodes], arrow)
-    table = plain_table("", "", left=(0, 1))
-    table.columns[0].no_wrap = True
-    for is_pickup, verb, colour in HALVES:
-        if half := [labels[n] for n in trip.nodes if words.instance.is_pickup[n] == is_pickup]:
-            table.add_row(Text(verb, colour), Stops(half, arrow))
-    return table
+    halves = (
+        Stops(half, arrow, Text.assemble((verb, colour), " " * GAP))
+        for is_pickup, verb, colour in HALVES
+        if (half := [labels[n] for n in trip.nodes if words.instance.is_pickup[n] == is_pickup])
+    )
+    return Group(*halves)
 
 
 def _lines(words: Wording, trip: Trip, labels: Sequence[str]) -> list[Line]:

@@ -1,6 +1,7 @@
 """A checked plan, in the terms in which it is drawn."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -63,7 +64,7 @@ class RouteView:
     trip: Trip
     legs: list[Leg]  # none for an empty route
     spells: list[Spell]  # none where there are no times
-    faulty: bool
+    faults: list[str]  # the messages of its violations
 
     @property
     def number(self) -> int:
@@ -211,9 +212,11 @@ def _plan_view(instance: Instance, label: str, shown: Result | Plan) -> PlanView
     if plan is None:
         return PlanView(label, [], None, result, Precision(instance))
     certificate = check(instance, plan)
-    faulty = {found.route for found in certificate.violations}
+    faults = defaultdict(list)
+    for found in certificate.violations:
+        faults[found.route].append(found.message)
     routes = [
-        RouteView(trip, _legs(instance, trip), _spells(instance, trip), trip.number in faulty)
+        RouteView(trip, _legs(instance, trip), _spells(instance, trip), faults[trip.number])
         for trip in trips(instance, certificate.plan)
     ]
     skipped = tuple(instance.skipped(plan))

@@ -21,7 +21,7 @@ Cells = dict[str, Content]  # by column
 def route_list(words: Wording, view: PlanView, colours: dict[int, str]) -> Element:
     entries = (
         tag(
-            flagged("button.route", route.faulty),
+            flagged("button.route", bool(route.faults)),
             tag(
                 "span.ends",
                 tag("strong", swatch(colours[route.number]), f"Route {route.number}"),
@@ -124,7 +124,7 @@ def _sheet(words: Wording, view: PlanView, route: RouteView, colour: str) -> Ele
     rows += [line(trip.depot, "unload", back, leg.reached, leg.faulty) for leg in route.legs[-1:]]
     about = [instance.name, view.label, words.vehicle(trip), words.day(trip), _extent(words, route)]
     context = " · ".join(filter(None, [*about, units and f"loads in {units}"]))
-    warnings = [found.message for found in view.violations if found.route == route.number]
+    warnings = route.faults
     if view.violations and not warnings:
         warnings = ["this route is part of an invalid plan"]
     return tag(

@@ -1,7 +1,7 @@
 """The colours and the wording that pictures and pages share."""
 
 import math
-import unicodedata
+import re
 from collections import defaultdict
 
 import numpy as np
@@ -37,6 +37,7 @@ SPELL_NAMES = {
 }
 WEIGHTS, MOST_WEIGHTS = (0.8, 1.8), 4  # the eye tells no more widths of line apart
 CLOCK_STEPS = (1, 5, 15, 30, 60, 120, 180, 360, 720, 1440)  # minutes
+UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 CROWDED = 120  # above this many customers, the long legs to and from the depot are faded
 
 
@@ -47,10 +48,7 @@ def marker_radius(customers: int) -> float:
 
 def printable(text: str, limit: int | None = None) -> str:
     """The text without what XML cannot hold or would break a line, and cut to the limit."""
-    clean = "".join(
-        " " if unicodedata.category(char) in ("Cc", "Cs") or char in "\ufffe\uffff" else char
-        for char in text
-    )
+    clean = UNPRINTABLE.sub(" ", text)
     return clean if limit is None or len(clean) <= limit else clean[: limit - 1] + "…"
 
 
