@@ -10,7 +10,8 @@ TOLERANCE = 1e-7  # relative
 
 def rounded_up(bound: float) -> float:
     """The bound where all costs are whole. Noise just above a whole number does not lift it."""
-    return float(math.ceil(bound - min(0.5, 1e-6 + TOLERANCE * abs(bound))))
+    whole = math.floor(bound)
+    return float(whole + (bound - whole > min(0.5, 1e-6 + TOLERANCE * abs(bound))))
 
 
 def relative_gap(cost: float, bound: float) -> float:

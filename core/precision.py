@@ -18,7 +18,7 @@ WHOLE_STEPS = 2.0**53  # a float counts so many steps that are whole numbers,
 DECIMAL_STEPS = 2.0**40  # and so many others, with room for the rounding of sums
 LAST_DIGITS = 8  # units in the last place by which two sums of the same numbers may differ
 SAMPLE = 64  # customers whose arcs show what is typical
-ORDINARY = 30  # typical arcs for each customer; what a plan costs beyond that is no driving
+ORDINARY = 50  # typical arcs for each customer; what a plan costs beyond that is no driving
 
 
 class Precision:
@@ -54,15 +54,17 @@ class Precision:
         nodes = np.arange(len(instance.ids))
         sample = nodes[1 :: 1 + len(nodes) // SAMPLE, None]
         arcs = np.vstack([instance.distances(nodes, sample), instance.distances(sample, nodes)])
-        arcs[np.tile(nodes == sample, (2, 1))] = math.inf
-        arcs = arcs[np.isfinite(arcs).any(axis=1)]
+        arcs[np.tile(nodes == sample, (2, 1)) | np.isinf(arcs)] = math.nan
+        arcs.sort(axis=1)
         nearest = arcs.min(axis=1, where=arcs > 0, initial=math.inf)
-        detours = arcs - arcs.min(axis=1, keepdims=True, initial=math.inf)
+        gaps = np.diff(arcs, axis=1)  # between arcs at one customer; they add up to a long arc
+        gaps = gaps[gaps > LAST_DIGITS * np.spacing(arcs[:, 1:])]
+        length = min(_typical(nearest), len(nodes) * _typical(gaps))
         rates = [kind.distance_cost for kind in instance.vehicle_types if kind.distance_cost]
-        typical = min(_middle(nearest), _middle(detours)) * min(rates, default=math.inf)
+        typical = length * min(rates, default=math.inf)
         if typical == math.inf:  # driving is free, and plans differ by their prices
             fixed = [kind.fixed_cost for kind in instance.vehicle_types]
-            typical = _middle(np.append(fixed, instance.skip_costs[instance.optional]))
+            typical = _typical(np.append(fixed, instance.skip_costs[instance.optional]))
         return len(nodes) * typical if typical < math.inf else 1.0
 
     def tolerance(self, cost: float) -> float:
@@ -139,10 +141,10 @@ def _noise(cost: float) -> float:
     return LAST_DIGITS * math.ulp(cost)
 
 
-def _middle(values: Floats) -> float:
-    """The lower median of the different positive values; inf where there are none."""
+def _typical(values: Floats) -> float:
+    """The lower quartile of the different positive values; inf where there are none."""
     distinct = np.unique(values[(values > 0) & np.isfinite(values)])
-    return float(distinct[(len(distinct) - 1) // 2]) if len(distinct) else math.inf
+    return float(distinct[(len(distinct) - 1) // 4]) if len(distinct) else math.inf
 
 
 def _distance_step(instance: Instance) -> Fraction | None:

@@ -3,6 +3,7 @@
 import itertools
 import math
 import random
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -37,6 +38,61 @@ def random_instance(seed, customers=None):
     if shape == "closed roads":
         matrix[np.array([[rng.random() < 0.25 for _ in whole] for _ in whole])] = math.inf
     return Instance.from_matrix(matrix, demands, is_pickup, **rules)
+
+
+def with_extreme_costs(instance, seed):
+    """The instance with costs that strain floating point, and its dearest ordinary arc or price.
+
+    Where lengths also count as times or against a limit, only the prices change.
+    """
+    rng, nodes = np.random.default_rng(seed), len(instance.ids)
+    unit, decimals = rng.choice([1, 1, 1, 1e-6, 1e4, 1e9]), rng.choice([0, 1, 3, 15])
+    ordinary = 100 * unit
+
+    def usual(shape=()):
+        return np.round(rng.uniform(0.5, 100, shape), decimals) * unit
+
+    def huge():
+        return min(1e14, rng.choice([1e3, 1e4, 1e6, 1e9, 1e9 + 7, 1e12, 1e14]) * max(unit, 1))
+
+    shape = rng.choice(["as it is", "usual", "any", "placeholders", "islands", "surcharge", "ties"])
+    limited = any(kind.max_distance < math.inf for kind in instance.vehicle_types)
+    if shape == "as it is" or limited or instance.times is not None:
+        lengths = instance.distance_matrix()
+        ordinary = max(ordinary, lengths[np.isfinite(lengths)].max())
+    else:
+        matrix = usual((nodes, nodes))
+        if shape == "any":
+            matrix, ordinary = 10 ** rng.uniform(-6, 14, matrix.shape), 1e14
+            matrix = matrix if decimals else np.rint(matrix)
+        elif shape == "placeholders":
+            values = rng.choice([huge(), huge()][: rng.integers(1, 3)], matrix.shape)
+            matrix = np.where(rng.random(matrix.shape) < rng.uniform(0.1, 0.8), values, matrix)
+        elif shape == "islands":
+            island = rng.integers(2, size=nodes)
+            matrix += huge() / 2 * (island[:, None] != island)
+        elif shape == "surcharge":
+            matrix += huge() / 2 * (rng.random(nodes) < rng.choice([0.3, 1]))
+        elif shape == "ties":
+            matrix = rng.integers(1, 4, matrix.shape) * huge() / 4 + rng.integers(
+                3, size=(nodes, 1)
+            )
+            matrix, ordinary = matrix + rng.integers(3, size=matrix.shape), max(ordinary, 4)
+        if rng.random() < 0.3:
+            matrix = np.minimum(matrix, matrix.T)
+        matrix[np.isinf(instance.distance_matrix())] = math.inf
+        np.fill_diagonal(matrix, 0)
+        instance = replace(instance, matrix=matrix, distance="matrix")
+
+    big = huge()
+
+    def price():
+        return rng.choice([0, usual(), big, big, big / 2, big / 2 + usual(), huge()])
+
+    kinds = tuple(replace(kind, fixed_cost=price()) for kind in instance.vehicle_types)
+    skips = np.array([price() if cost < math.inf else cost for cost in instance.skip_costs])
+    rate = max(1, *(kind.distance_cost for kind in kinds))
+    return replace(instance, vehicle_types=kinds, skip_costs=skips), ordinary * rate
 
 
 def _route_cost(instance, matrix, route):

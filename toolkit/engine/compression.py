@@ -24,7 +24,7 @@ from vrpb.core.problem.numbers import MAX_NUMBER
 from vrpb.core.runtime.run import Run
 
 CLIFF = 16  # a cost so many times the next lower one may be a unit
-LEAST_GAIN = 16  # a unit is worth replacing by one so many times smaller
+LEAST_GAIN = 2  # a unit is worth replacing by one so many times smaller
 MOST_MULTIPLES = 64  # different huge costs whose common divisor is tried as the unit
 
 
@@ -161,10 +161,9 @@ def _most_rests(instance: Instance, costs: Costs, unit: float) -> float:
 
 def _longest_arcs(instance: Instance) -> Floats:
     """By node: at least the length of any arc that leaves it."""
-    longest: Floats
     if instance.matrix is not None:
         longest = instance.matrix.max(axis=1, where=np.isfinite(instance.matrix), initial=0.0)
     else:
         radii = instance.distances(0, np.arange(len(instance.ids)))
         longest = radii + radii.max() + (2.0 if instance.distance in ROUNDINGS else 0.0)
-    return longest
+    return np.asarray(longest, np.float64)
