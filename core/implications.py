@@ -61,11 +61,13 @@ def usable_arcs(instance: Instance) -> Bools:
     return usable
 
 
-def arcs_that_fit(instance: Instance) -> Bools:
+def arcs_that_fit(instance: Instance, capacities: Ints | None = None) -> Bools:
     """The usable arcs, less those between customers that no vehicle holds together."""
     deliveries, pickups, _, _ = instance.cargo
     arcs = usable_arcs(instance)
-    for unit, capacity in enumerate(largest_capacities(instance)):
+    for unit, capacity in enumerate(
+        largest_capacities(instance) if capacities is None else capacities
+    ):
         out, back = deliveries[:, unit], pickups[:, unit]
         for at_tail, at_head in ((out, out), (back, back), (back, out)):
             arcs &= at_tail[:, None] <= capacity - at_head

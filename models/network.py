@@ -1,7 +1,8 @@
-"""The instance as the bounds see it: a graph for each kind of customer, and links between them.
+"""The instance as the bounds see it: the graphs on which the pieces of a plan are paths.
 
-A route is a path of deliveries from the depot, one link, and a path of pickups to the depot.
-Either path may be empty; the link then starts or ends at the depot. Vehicle costs sit on links.
+In the classic problem a route is a path of deliveries from the depot, one link, and a path of
+pickups to the depot. Either path may be empty; the link then starts or ends at the depot. Vehicle
+costs sit on links. Other rules tie a route together: see `route_network.py`.
 """
 
 import math
@@ -12,16 +13,28 @@ import numpy as np
 from vrpb.core.arrays import Bools, Floats, Ints
 from vrpb.core.implications import arcs_that_fit, route_range
 from vrpb.core.instance import Instance
+from vrpb.models.resources import Resources, load_alone
+
+Fleets = tuple[tuple[int, int], ...]  # the fewest and the most routes: in all, or on each side
 
 
 @dataclass(frozen=True)
 class Side:
-    """The depot and the customers of one kind, numbered from 0. Paths lead away from the depot."""
+    """A depot and some customers, numbered from 0. Paths lead away from the depot."""
 
     pickups: bool
     nodes: Ints  # the instance's number for each
-    demand: Ints
-    capacity: int
+    resources: Resources
+    own_costs: Floats | None = None  # where its paths are whole routes; column 0 is the way home
+    vehicle_type: int | None = None  # of those routes, from 1; None where they stand for skips
+
+    @property
+    def demand(self) -> Ints:
+        return self.resources.demand
+
+    @property
+    def capacity(self) -> int:
+        return self.resources.capacity
 
     def outward(self, matrix: Floats) -> Floats:
         """This side's part of a matrix over all nodes, turned so that arcs lead outwards."""
@@ -33,7 +46,7 @@ class Side:
         part = self.outward(costs)
         part[:, 0] = ends
         part[0, 0] = np.inf
-        return part
+        return part if self.own_costs is None else part + self.own_costs
 
 
 @dataclass(frozen=True)
@@ -41,10 +54,27 @@ class Network:
     instance: Instance
     costs: Floats  # inf for an arc that no valid plan drives
     is_link: Bools
-    sides: tuple[Side, Side]  # deliveries, pickups
-    fleet: tuple[int, int]  # the fewest and the most routes
+    sides: tuple[Side, ...]  # the deliveries and the pickups, or one for each vehicle type
+    fleets: Fleets
     near: float  # the mean cost of a cheap arc into a customer
     ceiling: float  # more than any valid plan costs
+
+    by_load: tuple[Instance, ...]  # classic instances whose capacity cuts hold here
+
+    @property
+    def whole(self) -> bool:
+        """Whether paths are whole routes."""
+        return self.sides[0].own_costs is not None
+
+    @property
+    def groups(self) -> list[Ints]:
+        """The sets of customers that share paths."""
+        return [side.nodes[1:] for side in self.sides[: 1 if self.whole else 2]]
+
+    @property
+    def homeward(self) -> Bools:
+        """By node: whether its paths are driven towards the depot."""
+        return np.zeros(len(self.costs), np.bool_) if self.whole else self.instance.is_pickup
 
     def links(self, matrix: Floats) -> Floats:
         """The links' part of a matrix: rows by the delivery side, columns by the pickup side."""
@@ -57,7 +87,8 @@ def build_network(instance: Instance) -> Network:
     sides = []
     for pickups in (False, True):
         nodes = np.concatenate([[0], 1 + np.flatnonzero(pickup[1:] == pickups)])
-        sides.append(Side(pickups, nodes, demands[nodes], min(capacity, int(demands[nodes].sum()))))
+        room = min(capacity, int(demands[nodes].sum()))
+        sides.append(Side(pickups, nodes, load_alone(demands[nodes], room)))
     is_link = np.zeros((len(pickup), len(pickup)), np.bool_)
     is_link[np.ix_(sides[0].nodes, sides[1].nodes)] = True
 
@@ -67,10 +98,12 @@ def build_network(instance: Instance) -> Network:
     fleet = route_range(instance)
     dearest = np.where(usable, costs, 0.0).max(axis=1)
     ceiling = 1.01 * (math.fsum(dearest[1:]) + fleet[1] * dearest[0]) + 1
-    return Network(instance, costs, is_link, (sides[0], sides[1]), fleet, _near(costs), ceiling)
+    return Network(
+        instance, costs, is_link, tuple(sides), (fleet,), near_cost(costs), ceiling, (instance,)
+    )
 
 
-def _near(costs: Floats) -> float:
+def near_cost(costs: Floats) -> float:
     count = min(4, len(costs))
     cheapest = np.partition(costs[:, 1:], count - 1, axis=0)[:count]
     for sample in (cheapest, costs):

@@ -10,9 +10,9 @@ from vrpb.models.network import Side
 Loads = tuple[Ints, int]  # the weight of each node, and the capacity
 
 
-def relaxed_loads(side: Side, levels: int) -> Loads:
-    """Positive weights and a capacity near `levels`, under which all that fits still fits."""
-    unit = max(1, -(-side.capacity // levels))
+def relaxed_loads(side: Side, levels: int, full: int) -> Loads:
+    """Positive weights, about `levels` for `full`, and a capacity that holds all that fits."""
+    unit = max(1, -(-full // levels))
     weight = np.maximum(1, side.demand // unit)
     weight[0] = 0
     # No set that fits weighs more than the best fractional knapsack.
@@ -27,11 +27,13 @@ def relaxed_loads(side: Side, levels: int) -> Loads:
     return weight, capacity
 
 
-def rounded_loads(side: Side, levels: int) -> Loads:
-    """Positive weights and a capacity near `levels` that only resemble the true ones."""
-    if side.capacity <= levels:
-        return relaxed_loads(side, levels)
-    weight = np.maximum(1, np.rint(side.demand * (levels / side.capacity))).astype(np.int64)
+def rounded_loads(side: Side, levels: int, full: int) -> Loads:
+    """Positive weights, about `levels` for `full`, and a capacity that resemble the true ones."""
+    if full <= levels:
+        return relaxed_loads(side, levels, full)
+    weight = np.maximum(1, np.rint(side.demand * (levels / full))).astype(np.int64)
     weight[0] = 0
     stretch = weight.sum() / side.demand.sum()
-    return weight, max(int(weight.max()), math.ceil(side.capacity * stretch))
+    return weight, max(
+        int(weight[side.demand <= side.capacity].max()), math.ceil(side.capacity * stretch)
+    )

@@ -7,22 +7,25 @@ from scipy.spatial import KDTree
 from vrpb.core.arrays import Floats, Ints
 from vrpb.core.implications import route_range
 from vrpb.core.instance import Instance
-from vrpb.core.problem.distances import ROUNDINGS
+from vrpb.core.problem.distances import ROUNDINGS, points_in_space
 from vrpb.core.runtime.run import Run
 from vrpb.models.network import Network
 from vrpb.models.scaling import LONG_SUM_ERROR
 
 ASSIGNMENT_NODES = 1_300
+CHORD_NOISE = 1e-10  # kilometres
 SAFETY = 1 - LONG_SUM_ERROR
 
 
 def offer_simple_bounds(instance: Instance, run: Run) -> None:
     """The bounds that need no matrix beyond the instance's own."""
-    vehicles = route_range(instance)[0] * instance.vehicle_cost
-    for source, bound in (("radial", radial_bound), ("nearest neighbours", neighbour_bound)):
-        value = bound(instance)
+    bounds = {"nearest neighbours": neighbour_bound(instance)}
+    if not instance.features:
+        vehicles = route_range(instance)[0] * instance.vehicle_cost
+        bounds = {"radial": radial_bound(instance) + vehicles, **bounds}
+    for source, value in bounds.items():
         if np.isfinite(value):
-            run.offer_bound(SAFETY * (value + vehicles), source)
+            run.offer_bound(SAFETY * value, source)
 
 
 def radial_bound(instance: Instance) -> float:
@@ -67,22 +70,27 @@ def _shortest_paths(matrix: Floats) -> Floats:
 
 
 def neighbour_bound(instance: Instance) -> float:
-    """Every customer, and the depot once for each route, is entered from some other node."""
-    nodes = np.arange(instance.customers + 1)
+    """Every customer that is served, and a depot once for each route, is entered from elsewhere."""
+    nodes, kinds = np.arange(len(instance.ids)), instance.vehicle_types
     if instance.matrix is not None:
         cheapest = instance.matrix.min(axis=0, where=nodes[:, None] != nodes, initial=np.inf)
-    elif instance.distance == "haversine":
-        return 0.0  # a tree over degrees would not find the nearest on the sphere
     else:
         assert instance.coordinates is not None
-        nearest = np.asarray(KDTree(instance.coordinates).query(instance.coordinates, k=2)[1])
+        points = points_in_space(instance.coordinates, instance.distance)
+        lengths, nearest = map(np.asarray, KDTree(points).query(points, k=2))
         cheapest = instance.distances(nearest[:, 1], nodes)
-    return float(cheapest[1:].sum() + route_range(instance)[0] * cheapest[0])
+        if instance.distance == "haversine":  # the chords, less their rounding errors
+            cheapest = np.maximum(0.0, lengths[:, 1] - CHORD_NOISE)
+    cheapest[np.isfinite(cheapest)] *= min(kind.distance_cost for kind in kinds)
+    customers = np.minimum(cheapest, np.where(instance.optional, instance.skip_costs, np.inf))
+    home = cheapest[list(instance.depots)].min() + min(kind.fixed_cost for kind in kinds)
+    routes = route_range(instance)[0]
+    return float(customers[1 : instance.customers + 1].sum() + (routes and routes * home))
 
 
 def assignment_bound(network: Network) -> float:
     """The cheapest choice of one successor for each customer and each start from the depot."""
-    fewest, most = network.fleet
+    fewest, most = network.fleets[0]
     customers = network.instance.customers
     if customers + fewest > ASSIGNMENT_NODES:
         return 0.0

@@ -1,18 +1,37 @@
 """The bounds in turn, from the instant ones to the one over q-routes."""
 
+from contextlib import suppress
+
 from vrpb.core.instance import Instance
+from vrpb.core.problem.features import Feature, in_words
 from vrpb.core.runtime.run import Run
 from vrpb.models.bounds.arc_relaxation import RootRelaxation
-from vrpb.models.bounds.instant import assignment_bound, offer_simple_bounds
+from vrpb.models.bounds.instant import (
+    SAFETY,
+    assignment_bound,
+    offer_simple_bounds,
+)
 from vrpb.models.bounds.parameters import Ladder
 from vrpb.models.bounds.q_routes import Ascent, Prices
 from vrpb.models.bounds.spanning_trees import climb_forest
 from vrpb.models.network import Network, build_network
+from vrpb.models.relaxations import as_classic
+from vrpb.models.route_network import build_route_network
 from vrpb.models.stopping import FinishedError
 
 
 def climb_ladder(instance: Instance, run: Run, parameters: Ladder) -> tuple[Network, Prices | None]:
     """Post each bound. Returns what branching starts from; raises FinishedError if none can."""
+    climb = _climb_relaxations if instance.features else _climb_to_matrix
+    network = climb(instance, run, parameters)
+    if instance.customers < parameters.ascent_customers:
+        return network, None
+    ascent = Ascent(network, run, parameters)
+    ascent.climb()
+    return network, ascent.prices
+
+
+def _climb_to_matrix(instance: Instance, run: Run, parameters: Ladder) -> Network:
     offer_simple_bounds(instance, run)
     too_large = instance.customers > parameters.max_customers
     if instance.customers >= parameters.forest_customers:
@@ -28,8 +47,40 @@ def climb_ladder(instance: Instance, run: Run, parameters: Ladder) -> tuple[Netw
         seconds = (instance.customers / parameters.arc_relaxation_pace) ** 2
         with run.budget.limited(min(seconds, run.budget.remaining / 2)):
             RootRelaxation(instance, run).tighten()
-    if instance.customers < parameters.ascent_customers:
-        return network, None
-    ascent = Ascent(network, run, parameters)
-    ascent.climb()
-    return network, ascent.prices
+    return network
+
+
+def _climb_relaxations(instance: Instance, run: Run, parameters: Ladder) -> Network:
+    """The same bounds with the further rules left out; and the network that has them."""
+    offer_simple_bounds(instance, run)
+    arcs = len(instance.vehicle_types) * instance.customers**2
+    too_large = arcs > parameters.max_customers**2
+    if (relaxation := as_classic(instance, parameters.max_customers)) is not None:
+        classic, factor = relaxation
+        relaxed = _Relaxed(classic, run, factor, instance.features)
+        share = 1 if too_large else parameters.relaxation_share
+        with run.budget.limited(share * run.budget.remaining), suppress(FinishedError):
+            (climb_ladder if too_large else _climb_to_matrix)(classic, relaxed, parameters)
+    if too_large or run.finished:
+        raise FinishedError
+    return build_route_network(instance)
+
+
+class _Relaxed(Run):
+    """The run of a relaxation, which passes its bounds on."""
+
+    def __init__(
+        self, classic: Instance, run: Run, factor: float, left_out: frozenset[Feature]
+    ) -> None:
+        super().__init__(classic, run.budget)
+        self._shown, self._factor, self._left_out = run, factor, in_words(left_out)
+
+    def offer_bound(self, bound: float, source: str) -> None:
+        super().offer_bound(bound, source)
+        self._shown.offer_bound(
+            SAFETY * self._factor * bound, f"{source}, relaxing {self._left_out}"
+        )
+
+    @property
+    def settled(self) -> bool:
+        return self._shown.settled

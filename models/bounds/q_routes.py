@@ -7,13 +7,14 @@ coarse loads. The bound itself comes from the true minimum over all arcs, and ho
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from scipy.optimize import minimize
+from scipy.special import expit
 
 from vrpb.core.arrays import Bools, Floats
 from vrpb.core.runtime.run import Run
@@ -22,10 +23,13 @@ from vrpb.models.bounds.coarse_loads import Loads, relaxed_loads, rounded_loads
 from vrpb.models.bounds.load_paths import LoadGraph, LoadTable
 from vrpb.models.bounds.parameters import Ladder
 from vrpb.models.network import Network, Side, arcs_into, cheapest_arcs
+from vrpb.models.relaxations import halves_by_type
 from vrpb.models.scaling import LONG_SUM_ERROR
 from vrpb.models.stopping import FinishedError, stop_if_finished
 
 SOURCE = "Lagrangian relaxation over q-routes"
+SOURCE_OF_ONE_LOAD = ", with one load and rules of time and length only between two stops"
+FEW_ROUTES = 1e-12  # stands for none
 STEPS_AT_ONCE = 20_000_000
 USED_ARC = 0.005  # the share of its head's flow from which an arc joins the sparse graph
 
@@ -36,7 +40,7 @@ class Prices:
 
     prizes: Floats
     potentials: Floats  # see `Duals`
-    route: float
+    routes: Floats  # by fleet
 
 
 class _Paths:
@@ -76,35 +80,55 @@ class _Paths:
 
 
 class Ascent:
+    """Each vehicle type has a classic network. Lists by side hold the two sides of each in turn."""
+
     def __init__(self, network: Network, run: Run, parameters: Ladder) -> None:
-        self._network, self._run, self._parameters = network, run, parameters
-        self._costs = [side.graph(network.costs, np.array(np.inf)) for side in network.sides]
-        self._links = network.links(network.costs)
+        self._run, self._parameters, self._near = run, parameters, network.near
+        self._source = SOURCE + (SOURCE_OF_ONE_LOAD if network.whole else "")
+        networks = halves_by_type(network) if network.whole else [network]
+        self._fleets = network.fleets[: len(networks)]
+        self._sides = [side for each in networks for side in each.sides]
+        self._costs = [
+            s.graph(each.costs, np.array(np.inf)) for each in networks for s in each.sides
+        ]
+        self._links = [each.links(each.costs) for each in networks]
+        largest = max(
+            range(len(networks)), key=lambda k: sum(side.capacity for side in networks[k].sides)
+        )
+        self._largest = slice(2 * largest, 2 * largest + 2)
+        instance = network.instance
+        skips = np.where(instance.optional, instance.skip_costs, np.inf)
+        self._skips = skips[: instance.customers + 1]  # no prize is worth more than that
         self._nearest = [cheapest_arcs(costs, parameters.ascent_arcs) for costs in self._costs]
         self._every_arc = [np.ones(costs.shape, np.bool_) for costs in self._costs]
-        self._prizes = np.zeros(len(network.costs))
+        self._prizes = np.zeros(len(self._skips))
         self._bound = -math.inf
         self.prices: Prices | None = None
 
     def climb(self) -> None:
         """Post a better bound after each temperature, while there is time and the bound rises."""
-        network, parameters = self._network, self._parameters
+        parameters = self._parameters
         work = sum(costs.size for costs in self._costs)
         finest = min(parameters.ascent_fine_loads, int(parameters.ascent_steps / work))
-        true = [relaxed_loads(side, finest) for side in network.sides]
+        true = self._loads(relaxed_loads, finest)
         useful = self._nearest
-        stages = [(share * network.near, levels) for share, levels in parameters.ascent_stages]
-        loads = [rounded_loads(side, min(stages[0][1], finest)) for side in network.sides]
+        stages = [(share * self._near, levels) for share, levels in parameters.ascent_stages]
+        loads = self._loads(rounded_loads, min(stages[0][1], finest))
         with suppress(FinishedError):
             self._warm_up(loads, stages[0][0])
             for temperature, levels in stages:
-                finer = [rounded_loads(side, min(levels, finest)) for side in network.sides]
+                finer = self._loads(rounded_loads, min(levels, finest))
                 self._prizes, loads = self._reweighed(loads, finer), finer
                 useful = self._settle(useful, loads, temperature)
                 before = self._bound
                 self._certify(self._paths(self._every_arc, true), self._reweighed(loads, true))
                 if self._bound == before:
                     return
+
+    def _loads(self, coarsen: Callable[[Side, int, int], Loads], levels: int) -> list[Loads]:
+        """All vehicle types count a load alike."""
+        full = [side.capacity for side in self._sides[self._largest]]
+        return [coarsen(side, levels, full[side.pickups]) for side in self._sides]
 
     def _warm_up(self, loads: list[Loads], coldest: float) -> None:
         """Cool from where the function is so smooth that any prizes will do as a start."""
@@ -121,9 +145,9 @@ class Ascent:
     def _reweighed(self, old: list[Loads], new: list[Loads]) -> Floats:
         """The prizes with their part that pays for load moved to other weights."""
         prizes = self._prizes.copy()
-        for side, costs, before, after in zip(
-            self._network.sides, self._costs, old, new, strict=True
-        ):
+        for side, costs, before, after in list(
+            zip(self._sides, self._costs, old, new, strict=True)
+        )[self._largest]:
             ways = np.where(np.isfinite(costs[0]), costs[0], 0.0)
             shares = [ways * weight / max(1, capacity) for weight, capacity in (before, after)]
             terms = np.column_stack([shares[0], ways, np.ones(len(ways))])
@@ -132,7 +156,7 @@ class Ascent:
         return prizes
 
     def _paths(self, arcs: Sequence[Bools], loads: Sequence[Loads]) -> list[_Paths]:
-        parts = zip(self._network.sides, self._costs, arcs, loads, strict=True)
+        parts = zip(self._sides, self._costs, arcs, loads, strict=True)
         return [_Paths(*part) for part in parts]
 
     def _first_prizes(self, temperature: float) -> Floats:
@@ -140,9 +164,9 @@ class Ascent:
 
         That way is paid mostly by the kind whose loads need more vehicles.
         """
-        sides, prizes = self._network.sides, np.zeros(len(self._network.costs))
+        sides, prizes = self._sides[self._largest], np.zeros(len(self._skips))
         pressure = [(side.demand.sum() / max(1, side.capacity)) ** 4 for side in sides]
-        for side, costs, own in zip(sides, self._costs, pressure, strict=True):
+        for side, costs, own in zip(sides, self._costs[self._largest], pressure, strict=True):
             arrivals = _soft_minimum(costs, temperature)[0]
             ways, arrivals = (
                 np.where(np.isfinite(part), part, 0.0) for part in (costs[0], arrivals)
@@ -176,10 +200,11 @@ class Ascent:
 
         def loss(scaled: Any) -> tuple[float, Floats]:
             value, flows = self._smoothed(sides, scaled * temperature, temperature)
-            excess = np.zeros(len(scaled))
+            excess = expit((scaled * temperature - self._skips) / temperature) - 1
+            excess[0] = 0.0
             for paths, flow in zip(sides, flows, strict=True):
                 visits = np.bincount(paths.heads, flow, len(paths.side.nodes))
-                excess[paths.side.nodes[1:]] = visits[1:] - 1
+                excess[paths.side.nodes[1:]] += visits[1:]
             nonlocal imbalance
             imbalance = float(np.sqrt(np.mean(excess**2)))
             return -value / temperature, excess
@@ -204,19 +229,25 @@ class Ascent:
         self, sides: list[_Paths], prizes: Floats, temperature: float
     ) -> tuple[float, list[Floats]]:
         """The smoothed bound, and the flow on each side's arcs that is its gradient."""
-        ends, shares = zip(
-            *(_soft_minimum(p.fill(prizes, temperature, self._run), temperature) for p in sides),
-            strict=True,
-        )
-        chance = np.zeros(sum(self._links.shape))
-        cheapest = load_paths.join(ends[0], self._links, ends[1], temperature, chance)
-        fewest, most = self._network.fleet
-        if not np.isfinite(cheapest):
-            return 0.0, [np.zeros(len(paths.tails)) for paths in sides]
-        count = math.exp(min(max(-cheapest / temperature, math.log(fewest)), math.log(most)))
-        value = prizes.sum() + count * (cheapest + temperature * (math.log(count) - 1))
-        masses = map(np.multiply, shares, np.split(count * chance, [len(ends[0])]))
-        return value, [p.flow(temperature, mass) for p, mass in zip(sides, masses, strict=True)]
+        value = -temperature * np.logaddexp(-prizes / temperature, -self._skips / temperature).sum()
+        flows = []
+        for kind, (links, (fewest, most)) in enumerate(zip(self._links, self._fleets, strict=True)):
+            pair = sides[2 * kind : 2 * kind + 2]
+            ends, shares = zip(
+                *(_soft_minimum(p.fill(prizes, temperature, self._run), temperature) for p in pair),
+                strict=True,
+            )
+            chance = np.zeros(sum(links.shape))
+            cheapest = load_paths.join(ends[0], links, ends[1], temperature, chance)
+            if not (np.isfinite(cheapest) and most):
+                flows += [np.zeros(len(paths.tails)) for paths in pair]
+                continue
+            least = math.log(fewest or FEW_ROUTES)
+            count = math.exp(min(max(-cheapest / temperature, least), math.log(most)))
+            value += count * (cheapest + temperature * (math.log(count) - 1))
+            masses = map(np.multiply, shares, np.split(count * chance, [len(ends[0])]))
+            flows += [p.flow(temperature, mass) for p, mass in zip(pair, masses, strict=True)]
+        return value, flows
 
     def _certify(self, sides: list[_Paths], prizes: Floats) -> None:
         """Post the bound of the prizes, lowered in proportion to load if that helps."""
@@ -230,22 +261,26 @@ class Ascent:
         self, sides: list[_Paths], tables: list[Floats], prizes: Floats, discount: float
     ) -> float:
         """`discount` is what a full path loses in prizes. Returns the cheapest route's net cost."""
-        prizes, ends = prizes.copy(), []
+        ends, lowered = [], np.zeros(len(prizes))
+        rates = [discount / len(table) for table in tables[self._largest]]
         for paths, table in zip(sides, tables, strict=True):
-            rate = discount / len(table)
-            prizes[paths.side.nodes] -= rate * paths.graph.weight
+            rate, nodes = rates[paths.side.pickups], paths.side.nodes
+            lowered[nodes] = np.maximum(lowered[nodes], rate * paths.graph.weight)
             ends.append((table + rate * np.arange(len(table))[:, None]).min(axis=0))
-        cheapest = float((ends[0][:, None] + self._links + ends[1][None, :]).min())
-        bound = math.fsum(prizes[1:]) + min(routes * cheapest for routes in self._network.fleet)
+        prizes = np.minimum(prizes - lowered, self._skips)  # a lower prize makes no route cheaper
+        halves = zip(ends[::2], self._links, ends[1::2], strict=True)
+        cheapest = np.array([(out[:, None] + links + back).min() for out, links, back in halves])
+        cheapest[np.isinf(cheapest)] = 0.0
+        bound = math.fsum(prizes[1:]) + (cheapest[:, None] * self._fleets).min(axis=1).sum()
         bound -= LONG_SUM_ERROR * (float(np.abs(prizes).sum()) + abs(bound))
         if self._bound < bound < math.inf:
             self._bound = bound
-            self._run.offer_bound(bound, SOURCE)
+            self._run.offer_bound(bound, self._source)
             potentials = np.zeros(len(prizes))
-            for paths, end, sign in zip(sides, ends, (1, -1), strict=True):
+            for paths, end, sign in zip(sides, ends, (1, -1), strict=False):
                 potentials[paths.side.nodes] = sign * np.where(np.isfinite(end), end, 0.0)
             self.prices = Prices(prizes, potentials, cheapest)
-        return cheapest
+        return float(cheapest.min())
 
 
 def _soft_minimum(values: Floats, temperature: float) -> tuple[Floats, Floats]:

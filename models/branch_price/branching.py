@@ -19,11 +19,18 @@ Arcs = tuple[Ints, Ints]
 def branch(context: Context, node: Node, master: Master) -> list[Node]:
     """Two nodes that share out this one's plans; none if it is closed or beyond help."""
     flow = master.flow()
-    routes = flow[0].sum()
-    if abs(routes - round(routes)) > 0.01:
-        fewest, most = node.fleet
-        halves = (fewest, math.floor(routes)), (math.ceil(routes), most)
-        return [replace(node, fleet=fleet, depth=node.depth + 1) for fleet in halves]
+    whole = context.network.whole
+    routes = (
+        flow[context.network.instance.customers + 1 :].sum(axis=1) if whole else flow[:1].sum(1)
+    )
+    apart = np.abs(routes - np.rint(routes))
+    if apart.max() > 0.01:
+        at, fleets = int(apart.argmax()), node.fleets
+        halves = (fleets[at][0], math.floor(routes[at])), (math.ceil(routes[at]), fleets[at][1])
+        return [
+            replace(node, fleets=(*fleets[:at], half, *fleets[at + 1 :]), depth=node.depth + 1)
+            for half in halves
+        ]
 
     candidates = _candidates(context, flow)
     if not candidates:
@@ -82,9 +89,11 @@ def _candidates(context: Context, flow: Floats) -> list[Arcs]:
             edges.append((np.array([one, other]), np.array([other, one])))
         else:
             edges += [(np.array([0]), np.array([other])), (np.array([other]), np.array([0]))]
-    deliveries, pickups = (side.nodes for side in network.sides)
-    ends = [(np.full(len(pickups), last), pickups) for last in deliveries[1:]]
-    ends += [(deliveries, np.full(len(deliveries), first)) for first in pickups[1:]]
+    ends: list[Arcs] = []
+    if not network.whole:
+        deliveries, pickups = (side.nodes for side in network.sides)
+        ends += [(np.full(len(pickups), last), pickups) for last in deliveries[1:]]
+        ends += [(deliveries, np.full(len(deliveries), first)) for first in pickups[1:]]
     count = context.parameters.candidates
     chosen = _most_fractional(flow, edges, count - count // 4)
     chosen += _most_fractional(flow, ends, count // 4)

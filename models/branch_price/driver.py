@@ -12,6 +12,7 @@ from vrpb.models.bounds.q_routes import Prices
 from vrpb.models.branch_price.context import Context
 from vrpb.models.branch_price.master import walks
 from vrpb.models.branch_price.master.node import Node
+from vrpb.models.branch_price.master.rows import fixed_rows
 from vrpb.models.branch_price.parameters import Parameters
 from vrpb.models.branch_price.pricing.graphs import first_memory
 from vrpb.models.branch_price.tree import Tree
@@ -35,10 +36,13 @@ def solve_branch_price(instance: Instance, run: Run, parameters: Parameters | No
 def _root(network: Network, prices: Prices | None, run: Run, parameters: Parameters) -> Node:
     centre = None
     if prices is not None:
-        centre = np.concatenate([prices.prizes[1:], prices.potentials[1:], [prices.route]])
+        potentials = prices.potentials[1:][: 0 if network.whole else None]
+        centre = np.concatenate([prices.prizes[1:], potentials, prices.routes])
+        centre = np.pad(centre, (0, fixed_rows(network) - len(centre)))  # skips are not limited
     return Node(
         bound=max(0.0, run.bound),
-        fleet=network.fleet,
+        fleets=network.fleets,
+        pools=(None,) * len(network.sides),
         allowed=np.isfinite(network.costs),
         memory=first_memory(network, parameters.first_memory),
         rows=[],

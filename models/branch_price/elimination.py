@@ -3,54 +3,40 @@
 import numpy as np
 
 from vrpb.core.arrays import Bools, Ints
-from vrpb.models.branch_price.column_generation import Priced
+from vrpb.models.branch_price import half_routes, whole_routes
 from vrpb.models.branch_price.context import Context
 from vrpb.models.branch_price.master import walks
+from vrpb.models.branch_price.master.duals import Priced
 from vrpb.models.branch_price.master.node import Node
 from vrpb.models.branch_price.master.rows import SubsetRow
-from vrpb.models.branch_price.separation import full_memory
-from vrpb.models.network import Side
+from vrpb.models.branch_price.separation import full_memory, listed_groups
 from vrpb.models.scaling import LONG_SUM_ERROR
 
 
 def reduce_node(context: Context, node: Node, priced: Priced) -> None:
     """Narrow `node.allowed` and `node.pools`, given an exact pricing under the node's rows."""
-    network, duals, cutoff = context.network, priced.duals, context.cutoff
-    deliveries, pickups = context.pricers
-    room = duals.room(priced.cheapest, cutoff) + LONG_SUM_ERROR * cutoff
-    links = network.links(duals.costs)
-
-    # Pricing has shown that the way to a first pickup costs at least this.
-    starts = duals.potentials[pickups.side.nodes] + priced.cheapest
-    homeward = pickups.reach(duals, starts, node.pools[1], room, listing=False)
-    ends = (links + homeward.to_end).min(axis=1)
-    outward = deliveries.reach(duals, ends, node.pools[0], room, listing=True)
-    starts = (outward.to_end[:, None] + links).min(axis=0)
-    homeward = pickups.reach(duals, starts, homeward.pool, room, listing=True)
-
-    allowed = node.allowed.copy()
-    for side, reach in zip(network.sides, (outward, homeward), strict=True):
-        _keep_arcs(allowed, side, reach.arcs)
-    useful = outward.to_end[:, None] + links + homeward.to_end < room
-    allowed[np.ix_(deliveries.side.nodes, pickups.side.nodes)] &= useful
-    for side, reach in zip(network.sides, (outward, homeward), strict=True):
-        if reach.pool is not None and node.pools[side.pickups] is None:
-            _lift_subset_rows(context, node, side)
-    node.allowed, node.pools = allowed, (outward.pool, homeward.pool)
+    network, cutoff = context.network, context.cutoff
+    rooms = [
+        priced.duals.room(fleet, priced.cheapest, cutoff) + LONG_SUM_ERROR * cutoff
+        for fleet in range(len(node.fleets))
+    ]
+    narrow = whole_routes.narrow if network.whole else half_routes.narrow
+    node.allowed, reaches = narrow(context, node, priced, rooms)
+    were_listed = listed_groups(context, node)
+    node.pools = tuple(reach.pool for reach in reaches)
+    for group, was, now in zip(
+        network.groups, were_listed, listed_groups(context, node), strict=True
+    ):
+        if now and not was:
+            _lift_subset_rows(context, node, group)
 
 
-def _keep_arcs(allowed: Bools, side: Side, outward: Bools) -> None:
-    tails, heads = np.nonzero(~outward[:, 1:])
-    arcs = side.nodes[tails], side.nodes[heads + 1]
-    allowed[arcs[::-1] if side.pickups else arcs] = False
-
-
-def _lift_subset_rows(context: Context, node: Node, side: Side) -> None:
+def _lift_subset_rows(context: Context, node: Node, customers: Ints) -> None:
     """Pricing by inspection costs the same whatever the memory, so the rows get all of it."""
-    memory = full_memory(context, side)
+    memory = full_memory(context, customers)
     node.rows = [
         SubsetRow(row.members, memory)
-        if isinstance(row, SubsetRow) and row.members[0] in side.nodes
+        if isinstance(row, SubsetRow) and row.members[0] in customers
         else row
         for row in node.rows
     ]
@@ -63,7 +49,7 @@ def obsolete_walks(context: Context, node: Node) -> Bools:
     is_path = ~context.network.is_link[tails[:, 0], heads[:, 0]]
     for side, pool in zip(context.network.sides, node.pools, strict=True):
         if pool is not None:
-            own = is_path & ((tails[:, 0] > 0) == side.pickups)
+            own = is_path & (tails[:, 0] > 0 if side.pickups else tails[:, 0] == side.nodes[0])
             listed = walks.of_paths(side, pool)
             obsolete[own] |= ~np.isin(_hashes(node.walks[own]), _hashes(listed))
     return obsolete

@@ -16,9 +16,11 @@ def finish_by_mip(context: Context, node: Node, on_bound: Callable[[float], None
     """Raise the node's bound, as a rule up to the cutoff, and post the plans found."""
     network, cutoff = context.network, context.cutoff
     closed = np.where(node.allowed, 0.0, 1.0)
-    lasts, firsts = np.nonzero(network.links(closed) == 0)
+    links = walks.NO_WALKS
+    if not network.whole:
+        links = walks.of_links(network, *np.nonzero(network.links(closed) == 0))
     columns = walks.stacked(
-        walks.of_links(network, lasts, firsts),
+        links,
         *(
             walks.of_paths(side, pool)
             for side, pool in zip(network.sides, node.pools, strict=True)
@@ -33,8 +35,8 @@ def finish_by_mip(context: Context, node: Node, on_bound: Callable[[float], None
     highs = proving_highs(heuristics=False)
     highs.setOptionValue("mip_max_nodes", context.parameters.mip_nodes)
     highs.setOptionValue("mip_pscost_minreliable", 2)
-    add_rows(highs, *rows.limits(network, node.fleet, node.rows))
-    costs = scale.costs(walks.totals(columns, network.costs))
+    add_rows(highs, *rows.limits(network, node.fleets, node.rows))
+    costs = scale.costs(walks.costs(network, columns))
     add_columns(highs, costs, rows.matrix(network, node.rows, columns), binary=True)
 
     def on_solution(values: Floats) -> None:

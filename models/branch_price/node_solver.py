@@ -9,10 +9,11 @@ import numpy as np
 
 from vrpb.models.branch_price import separation
 from vrpb.models.branch_price.branching import branch
-from vrpb.models.branch_price.column_generation import UNUSED, Priced, generate_columns
+from vrpb.models.branch_price.column_generation import UNUSED, generate_columns
 from vrpb.models.branch_price.context import Context
 from vrpb.models.branch_price.elimination import obsolete_walks, reduce_node
 from vrpb.models.branch_price.finishing_mip import finish_by_mip
+from vrpb.models.branch_price.master.duals import Priced
 from vrpb.models.branch_price.master.node import Node
 from vrpb.models.branch_price.master.restricted_master import Master
 from vrpb.models.branch_price.master.rows import Branch, Row, SubsetRow, fixed_rows
@@ -123,14 +124,15 @@ class NodeSolver:
         if not new and memory is None:
             self._with_subset_rows = True
         succeeded = set()
-        for pricer, pool in zip(context.pricers, node.pools, strict=True):
+        for group, listed in enumerate(separation.listed_groups(context, node)):
+            pricers = context.pricers if context.network.whole else [context.pricers[group]]
             affordable = (
                 node.subset_rows_allowed
-                and pricer.steps < context.parameters.slow_pricing
-                and len(pricer.side.nodes) <= context.parameters.subset_row_customers
+                and sum(pricer.steps for pricer in pricers) < context.parameters.slow_pricing
+                and len(pricers[0].side.nodes) <= context.parameters.subset_row_customers
             )
-            if self._with_subset_rows and (affordable or pool is not None):
-                rows = separation.subset_rows(context, node, pricer.side, used, values)
+            if self._with_subset_rows and (affordable or listed):
+                rows = separation.subset_rows(context, node, group, used, values)
                 succeeded |= {row.members.tobytes() for row in rows}
                 new += rows
         if not new and memory is None:

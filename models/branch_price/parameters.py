@@ -14,6 +14,7 @@ class Parameters:
     largest_memory: int = 20
     buckets: int = 64
     heuristic_arcs: int = 12
+    grades: int = 12  # of how full a label is, where a quick pricing has several resources
     max_labels: int = 4_000_000  # in one direction
     columns_at_once: int = 60  # of each kind
 

@@ -1,6 +1,7 @@
 """Ways to tighten a node's LP: capacity cuts, subset rows and longer ng-memories."""
 
 from collections import Counter
+from itertools import chain
 
 import numpy as np
 
@@ -11,37 +12,46 @@ from vrpb.models.branch_price.master.node import Node
 from vrpb.models.branch_price.master.rows import CapacityCut, SubsetRow
 from vrpb.models.branch_price.master.walks import Walks
 from vrpb.models.branch_price.pricing.labels import MAX_SUBSET_ROWS
-from vrpb.models.network import Side
 from vrpb.models.stopping import stop_if_finished
 
 TRIPLES_PER_CUSTOMER = 30  # candidates kept for the choice of subset rows
 
 
 def capacity_cuts(context: Context, flow: Floats) -> list[CapacityCut]:
-    instance = context.network.instance
-    limit = max(context.parameters.capacity_cuts_at_once, instance.customers // 8)
-    return [CapacityCut(members, need) for members, need in violated_sets(instance, flow, limit)]
+    customers = context.network.instance.customers
+    limit = max(context.parameters.capacity_cuts_at_once, customers // 8)
+    folded = flow[: customers + 1, : customers + 1].copy()
+    folded[0] += flow[customers + 1 :, : customers + 1].sum(axis=0)
+    found = [violated_sets(instance, folded, limit) for instance in context.network.by_load]
+    needs = {tuple(members): need for members, need in sorted(chain(*found), key=lambda c: c[1])}
+    return [CapacityCut(np.array(members), need) for members, need in needs.items()]
 
 
-def full_memory(context: Context, side: Side) -> Bools:
+def listed_groups(context: Context, node: Node) -> list[bool]:
+    """For each group of customers, whether all paths over it are listed."""
+    listed = [pool is not None for pool in node.pools]
+    return [all(listed)] if context.network.whole else listed
+
+
+def full_memory(context: Context, customers: Ints) -> Bools:
     memory = np.zeros((len(context.network.costs) + 1,) * 2, np.bool_)
-    memory[np.ix_(side.nodes[1:], side.nodes[1:])] = True
+    memory[np.ix_(customers, customers)] = True
     return memory
 
 
 def subset_rows(
-    context: Context, node: Node, side: Side, used: Walks, values: Floats
+    context: Context, node: Node, group: int, used: Walks, values: Floats
 ) -> list[SubsetRow]:
     """Violated rows, spread over the customers. One may succeed a row on the same three."""
-    parameters, customers = context.parameters, side.nodes[1:]
+    parameters, customers = context.parameters, context.network.groups[group]
     present = {
         tuple(row.members.tolist()): row
         for row in node.rows
         if isinstance(row, SubsetRow) and row.members[0] in customers
     }
     room = min(parameters.subset_rows_at_once, MAX_SUBSET_ROWS - len(present))
-    listed = node.pools[side.pickups] is not None
-    everywhere = full_memory(context, side)
+    listed = listed_groups(context, node)[group]
+    everywhere = full_memory(context, customers)
     visits = (used[:, :, None] == customers).any(axis=1)
     rows: list[SubsetRow] = []
     uses: Counter[int] = Counter()

@@ -7,6 +7,7 @@ from vrpb.core.arrays import Bools, Floats
 from vrpb.models.branch_price.master.rows import Row
 from vrpb.models.branch_price.master.walks import Walks
 from vrpb.models.branch_price.pricing.enumeration import Paths
+from vrpb.models.network import Fleets
 
 
 @dataclass
@@ -14,13 +15,13 @@ class Node:
     """Its arrays and lists are replaced, never changed in place, so that children share them."""
 
     bound: float
-    fleet: tuple[int, int]
+    fleets: Fleets
     allowed: Bools  # arcs
     memory: Bools  # the ng-neighbourhoods
     rows: list[Row]  # beyond the fixed ones
     walks: Walks
+    pools: tuple[Paths | None, ...]  # by side, once enumerated
     centre: Floats | None = None  # the row prices that gave the best bound
-    pools: tuple[Paths | None, Paths | None] = (None, None)  # by side, once enumerated
     reduced_at: float = math.inf  # the gap when arcs were last eliminated
     subset_rows_allowed: bool = True
     depth: int = 0

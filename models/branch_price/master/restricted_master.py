@@ -52,7 +52,7 @@ class Master:
         highs.setOptionValue("simplex_scale_strategy", 0)
         if network.instance.customers > LONG_SOLVES:
             interrupt_when_finished(highs, run)
-        lower, upper = rows.limits(network, node.fleet, node.rows)
+        lower, upper = rows.limits(network, node.fleets, node.rows)
         add_rows(highs, lower, upper)
         self._artificial_cost = 2 * size + min(size, network.near)
         column = sparse.csc_array(np.maximum(lower, 0.0)[:, None])
@@ -92,13 +92,11 @@ class Master:
         node = self._node
         tails, heads = candidates[:, :-1], candidates[:, 1:]
         usable = (node.allowed[tails, heads] | (heads == walks.FILLER)).all(axis=1)
-        fresh = {key: at for at, key in enumerate(_keys(candidates)) if usable[at]}
-        new = candidates[[at for key, at in fresh.items() if key not in self._known]]
+        new = walks.unknown(candidates[usable], self._known)
         if not len(new):
             return 0
-        self._known.update(fresh)
         matrix = rows.matrix(self._network, node.rows, new)
-        costs = walks.totals(new, self._network.costs)
+        costs = walks.costs(self._network, new)
         add_columns(self._highs, self._scaling.costs(costs), matrix)
         node.walks = walks.stacked(node.walks, new)
         self.values = np.concatenate([self.values, np.zeros(len(new))])
@@ -111,7 +109,7 @@ class Master:
             self._strategy = DUAL_SIMPLEX
         columns = (1 + np.flatnonzero(dropped)).astype(np.int32)
         self._highs.deleteCols(len(columns), columns)
-        self._known.difference_update(_keys(self._node.walks[dropped]))
+        self._known.difference_update(walks.keys(self._node.walks[dropped]))
         self._node.walks = walks.packed(self._node.walks[~dropped], walks.FILLER)
         self.values = self.values[~dropped]
 
@@ -172,11 +170,6 @@ class Master:
 
     def _append_rows(self, new: Sequence[Row]) -> None:
         lower, upper = np.array([[row.lower, row.upper] for row in new]).T.copy()
-        table = rows.coefficients(self._network.instance.is_pickup, new, self._node.walks)
+        table = rows.coefficients(self._network.homeward, new, self._node.walks)
         matrix = sparse.csr_array(np.column_stack([np.maximum(lower, 0.0), table]))
         add_rows(self._highs, lower, upper, matrix)
-
-
-def _keys(some: Walks) -> list[bytes]:
-    lengths = (some != walks.FILLER).sum(axis=1).tolist()
-    return [walk[:length].tobytes() for walk, length in zip(some, lengths, strict=True)]

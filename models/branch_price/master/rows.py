@@ -1,7 +1,7 @@
 """The rows of the master, and the coefficients of walks in them.
 
-The fixed rows come first: for each customer, that it is visited once; for each customer, that as
-much arrives as leaves; and the number of links, which is the number of routes. Then come the rest.
+The fixed rows come first: for each customer, that it is visited once; where routes come in
+halves, that as much arrives there as leaves; and the number of routes in each fleet. Then the rest.
 """
 
 import math
@@ -14,7 +14,7 @@ from scipy import sparse
 
 from vrpb.core.arrays import Bools, Floats, Ints
 from vrpb.models.branch_price.master.walks import FILLER, Walks
-from vrpb.models.network import Network
+from vrpb.models.network import Fleets, Network
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,35 +53,45 @@ class Branch:
 Row = CapacityCut | SubsetRow | Branch
 
 
+def first_fleet_row(network: Network) -> int:
+    return network.instance.customers * (1 if network.whole else 2)
+
+
 def fixed_rows(network: Network) -> int:
-    return 2 * network.instance.customers + 1
+    return first_fleet_row(network) + len(network.fleets)
 
 
-def limits(network: Network, fleet: tuple[int, int], rows: Sequence[Row]) -> tuple[Floats, Floats]:
+def limits(network: Network, fleets: Fleets, rows: Sequence[Row]) -> tuple[Floats, Floats]:
     """The lower and the upper limits of the fixed rows and `rows`."""
-    fixed = np.repeat([1.0, 0.0], network.instance.customers)
-    lower = np.concatenate([fixed, [fleet[0]], [row.lower for row in rows]])
-    upper = np.concatenate([fixed, [fleet[1]], [row.upper for row in rows]])
-    return lower, upper
+    fixed = np.repeat([1.0, 0.0], network.instance.customers)[: first_fleet_row(network)]
+    ranges = np.array([*fleets, *((row.lower, row.upper) for row in rows)], np.float64)
+    return np.append(fixed, ranges[:, 0]), np.append(fixed, ranges[:, 1])
 
 
 def matrix(network: Network, rows: Sequence[Row], walks: Walks) -> sparse.csc_array:
     """The columns of the walks in the fixed rows and `rows`."""
-    customers, pickup = network.instance.customers, network.instance.is_pickup
+    customers, pickup = network.instance.customers, network.homeward
     columns = np.arange(len(walks))
     last = walks[columns, (walks != FILLER).sum(axis=1) - 1].astype(np.int64)
     first = walks[:, 0].astype(np.int64)
     link = network.is_link[first, walks[:, 1]]
-    visiting, positions = np.nonzero((walks > 0) & ~link[:, None])
+    visiting, positions = np.nonzero((walks > 0) & (walks <= customers) & ~link[:, None])
     extra = coefficients(pickup, rows, walks)
     extra_rows, extra_columns = np.nonzero(extra)
     entries: list[tuple[ArrayLike, Ints, ArrayLike]] = [
         (walks[visiting, positions] - 1, visiting, 1.0),
-        (customers + last[last > 0] - 1, columns[last > 0], 1.0),
-        (customers + first[first > 0] - 1, columns[first > 0], -1.0),
-        (np.full(link.sum(), 2 * customers), columns[link], 1.0),
         (fixed_rows(network) + extra_rows, extra_columns, extra[extra_rows, extra_columns]),
     ]
+    if network.whole:
+        entries.append(
+            (first - 1, columns, 1.0)
+        )  # the starts follow the customers, as these rows do
+    else:
+        entries += [
+            (customers + last[last > 0] - 1, columns[last > 0], 1.0),
+            (customers + first[first > 0] - 1, columns[first > 0], -1.0),
+            (np.full(link.sum(), 2 * customers), columns[link], 1.0),
+        ]
     values = np.concatenate([np.broadcast_to(value, len(at)) for _, at, value in entries])
     in_rows = np.concatenate([row for row, _, _ in entries])
     in_columns = np.concatenate([at for _, at, _ in entries])

@@ -1,6 +1,7 @@
 """Columns of the master, each a row of nodes in driving order, filled up with -1.
 
 A path of deliveries begins with the depot, a path of pickups ends with it, and a link is one arc.
+A whole route begins with its side's start, and ends with node 0.
 Tables that are indexed by walks have one spare entry at the end, which the -1 selects.
 """
 
@@ -35,10 +36,23 @@ def packed(rows: NDArray[np.int16], filler: int) -> NDArray[np.int16]:
     return np.take_along_axis(rows, np.argsort(empty, axis=1, kind="stable")[:, :width], axis=1)
 
 
+def keys(walks: Walks) -> list[bytes]:
+    lengths = (walks != FILLER).sum(axis=1).tolist()
+    return [walk[:length].tobytes() for walk, length in zip(walks, lengths, strict=True)]
+
+
+def unknown(candidates: Walks, known: set[bytes]) -> Walks:
+    """The candidates whose keys are not known, once each. They are known from now on."""
+    fresh = {key: at for at, key in enumerate(keys(candidates)) if key not in known}
+    known.update(fresh)
+    return candidates[list(fresh.values())]
+
+
 def of_paths(side: Side, paths: NDArray[np.int16]) -> Walks:
     """From a side's outward paths, which 0 fills."""
     stops = np.where(paths > 0, side.nodes[paths], FILLER)
-    walks = np.column_stack([np.zeros(len(paths)), stops]).astype(np.int16)
+    ends = [np.zeros(len(paths))] * (side.own_costs is not None)
+    walks = np.column_stack([np.full(len(paths), side.nodes[0]), stops, *ends]).astype(np.int16)
     return packed(walks[:, ::-1] if side.pickups else walks, FILLER)
 
 
@@ -50,7 +64,11 @@ def of_links(network: Network, lasts: Ints, firsts: Ints) -> Walks:
 
 def of_plan(network: Network, plan: Plan) -> Walks:
     pieces = []
-    for route in plan.routes:
+    if network.whole:
+        starts = {side.vehicle_type: side.nodes[0] for side in network.sides}
+        pieces = [[starts[k], *r, 0] for k, r in zip(plan.type_numbers, plan.routes, strict=True)]
+        pieces += [[starts[None], stop, 0] for stop in network.instance.skipped(plan)]
+    for route in () if network.whole else plan.routes:
         turn = 1 + sum(not network.instance.is_pickup[stop] for stop in route)
         ring = [0, *route, 0]
         pieces += [ring[:turn], ring[turn - 1 : turn + 1], ring[turn:]]
@@ -64,6 +82,17 @@ def totals(walks: Walks, matrix: Floats) -> Floats:
     return sums
 
 
+def costs(network: Network, walks: Walks) -> Floats:
+    if not network.whole:
+        return totals(walks, network.costs)
+    sums = np.zeros(len(walks))
+    for side in network.sides:
+        assert side.own_costs is not None
+        own = walks[:, 0] == side.nodes[0]
+        sums[own] = totals(np.where(walks[own] == side.nodes[0], 0, walks[own]), side.own_costs)
+    return sums
+
+
 def arc_flow(walks: Walks, values: Floats, nodes: int) -> Floats:
     """The matrix of arc values that the columns' values add up to."""
     rows, positions = np.nonzero((walks[:, 1:] != FILLER) & (values[:, None] > 0))
@@ -74,8 +103,14 @@ def arc_flow(walks: Walks, values: Floats, nodes: int) -> Floats:
 
 def plan_of(network: Network, flow: Floats) -> Plan | None:
     """The plan that the rounded flow describes, if that is a valid one."""
-    driven = np.rint(flow)
-    if (driven[1:].sum(axis=1) != 1).any() or (driven[:, 1:].sum(axis=0) != 1).any():
+    driven, instance = np.rint(flow), network.instance
+    customers = slice(1, instance.customers + 1)
+    if (driven[customers].sum(axis=1) != 1).any() or (driven[:, customers].sum(axis=0) != 1).any():
         return None
-    plan = plan_along(map(tuple, np.argwhere(driven).tolist()))
-    return plan if is_valid(network.instance, plan) else None
+    arcs = np.argwhere(driven).tolist()
+    plan = plan_along((0 if tail > instance.customers else tail, head) for tail, head in arcs)
+    if network.whole:
+        kinds = {side.nodes[0]: side.vehicle_type for side in network.sides}
+        routes = {r: kind for r in plan.routes if (kind := kinds[int(driven[:, r[0]].argmax())])}
+        plan = Plan(routes, types=routes.values() if len(instance.vehicle_types) > 1 else None)
+    return plan if is_valid(instance, plan) else None

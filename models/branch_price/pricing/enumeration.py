@@ -1,18 +1,21 @@
 """Lists the elementary paths below a reduced cost (Baldacci, Christofides and Mingozzi, 2008).
 
-Of the paths with the same customers and the same last one, only the truly shortest is kept.
+A path is dropped for one with the same customers and the same last one that is truly shorter and
+has used no more of any resource. Lengths are summed as whole numbers, and ties are decided by lot,
+so that order is the same in every node of the tree: the first optimal plan in it is never lost.
 """
 
-from typing import NamedTuple
+import math
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from vrpb.core.arrays import Floats, Ints
 from vrpb.core.runtime.compiled import inlined, kernel
+from vrpb.models.branch_price.pricing.consumption import pairs_meet, travel, uses_more
 from vrpb.models.branch_price.pricing.labelling import DONE, FULL, PAUSED, STEPS_AT_ONCE
 from vrpb.models.branch_price.pricing.labels import (
-    CUT_WORDS,
     WORD_BITS,
     Graph,
     Labels,
@@ -23,18 +26,14 @@ from vrpb.models.branch_price.pricing.labels import (
 
 Paths = NDArray[np.int16]  # a row of customers for each path, from the depot outwards; 0 fills it
 
-PATH = np.dtype(
-    [
-        ("cost", np.float64),  # reduced
-        ("load", np.int64),
-        ("odd", np.int64, CUT_WORDS),
-        ("length", np.float64),  # the true cost
-        ("lot", np.int64),  # decides between equal lengths, the same way at every tree node
-        ("key", np.int64),  # a hash of the set of customers
-        ("node", np.int64),
-        ("parent", np.int64),
-    ],
-    align=True,
+LENGTH_BITS = 50  # in each of the two parts of an arc's length
+PATH = (
+    ("length", np.int64),  # of the true cost, the coarse part
+    ("fine", np.int64),
+    ("lot", np.int64),
+    ("key", np.int64),  # a hash of the set of customers
+    ("node", np.int64),
+    ("parent", np.int64),
 )
 
 
@@ -43,8 +42,26 @@ class Listing(NamedTuple):
     visited: Ints  # [path, word]
     slots: NDArray[np.int32]  # a hash table of paths; 0 marks a free slot
     progress: Ints  # the next path to extend, and the number of paths
-    lengths: Floats  # true costs, by arc
+    lengths: Ints  # [tail, head, part]: see `whole_lengths`
     lots: Ints  # fixed random numbers, by arc; those from node 0 also serve as node hashes
+
+
+def whole_lengths(costs: Floats) -> Ints:
+    """Each cost in a coarse and a fine part, which together hold 100 bits of the dearest."""
+    finite = np.where(np.isfinite(costs), costs, 0.0)
+    fine, coarse = np.modf(np.ldexp(finite, LENGTH_BITS - math.frexp(finite.max())[1]))
+    return np.stack([coarse, np.ldexp(fine, LENGTH_BITS)], axis=-1).astype(np.int64)
+
+
+def shortest_routes(listing: Listing, index: Ints) -> Ints:
+    """The places in `index` of the paths that make the shortest whole route on their customers."""
+    paths = listing.paths[index]
+    coarse, fine = listing.lengths[paths["node"], 0].T
+    carry, fine = np.divmod(paths["fine"] + fine, 1 << LENGTH_BITS)
+    lot = paths["lot"] + listing.lots[paths["node"], 0]
+    sets = listing.visited[index]
+    order = np.lexsort((lot, fine, paths["length"] + coarse + carry, *sets.T))
+    return order[np.diff(sets[order], axis=0, prepend=-1).any(axis=1)]
 
 
 @kernel
@@ -62,7 +79,7 @@ def list_on(graph: Graph, reverse: Graph, backward: Labels, listing: Listing, li
             steps += 4
             if head == 0 or _has(visited, head):
                 continue
-            rank = backward.cheapest[head, (graph.capacity - path.load) // graph.width]
+            rank = backward.cheapest[head, (graph.resources.capacity - path.load) // graph.width]
             if rank < 0:
                 continue
             least = backward.at[head, backward.ranking[head, rank]].cost
@@ -90,8 +107,11 @@ def _has(visited: Ints, node: int) -> int:
 def _add(graph: Graph, listing: Listing, parent: int, head: int) -> None:
     index, before = listing.progress[1], listing.paths[parent]
     new, tail, visited = listing.paths[index], before.node, listing.visited
-    extend(graph, before, tail, head, new)
-    new.length = before.length + listing.lengths[tail, head]
+    if not extend(graph, before, tail, head, new):
+        return
+    fine = before.fine + listing.lengths[tail, head, 1]
+    new.length = before.length + listing.lengths[tail, head, 0] + (fine >> LENGTH_BITS)
+    new.fine = fine & ((1 << LENGTH_BITS) - 1)
     new.lot = before.lot + listing.lots[tail, head]
     new.key = before.key ^ listing.lots[0, head]
     new.node, new.parent = head, parent
@@ -106,27 +126,39 @@ def _add(graph: Graph, listing: Listing, parent: int, head: int) -> None:
         same = old.key == new.key and old.node == head
         for word in range(visited.shape[1]):
             same = same and visited[twin, word] == visited[index, word]
-        if same:
+        if same and _shorter(new, old) and not uses_more(new, old):
             # The twin has as many stops as the new path, so it still waits in the queue.
-            if new.length < old.length or (new.length == old.length and new.lot < old.lot):
-                listing.paths[twin] = new
+            listing.paths[twin] = new
+            return
+        if same and _shorter(old, new) and not uses_more(old, new):
             return
         slot = (slot + 1) % len(listing.slots)
     listing.slots[slot] = index
     listing.progress[1] += 1
 
 
+@inlined
+def _shorter(one: Any, other: Any) -> bool:
+    if one.length != other.length:
+        return bool(one.length < other.length)
+    return bool(one.fine < other.fine if one.fine != other.fine else one.lot < other.lot)
+
+
 @kernel
 def price_paths(graph: Graph, paths: Paths, scratch: Records, costs: Floats) -> None:
-    """The reduced cost of each listed path, without that of its end."""
-    label = scratch[0]
+    """The reduced cost of each path, without that of its end; inf where it cannot end there.
+
+    `scratch` holds the empty path, and room for one more.
+    """
+    resources, empty, label = graph.resources, scratch[0], scratch[1]
     for row in range(len(paths)):
-        label.cost, label.load, tail = 0.0, 0, 0
+        scratch[1], tail, fits = empty, 0, True
         for position in range(paths.shape[1]):
             head = int(np.int64(paths[row, position]))
             if head == 0:
                 break
-            # No subset row is remembered on an arc from node 0, which clears the state.
-            extend(graph, label, tail, head, label)
+            fits &= extend(graph, label, tail, head, label)
+            fits &= label.load <= resources.ceiling[head]
             tail = head
-        costs[row] = label.cost
+        fits &= label.load + travel(resources, label, tail, 0) <= resources.capacity
+        costs[row] = label.cost if fits and pairs_meet(resources, label, tail, 0, empty) else np.inf

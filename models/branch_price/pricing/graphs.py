@@ -5,11 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from vrpb.core.arrays import Bools, Floats
+from vrpb.core.problem.features import TIMED
 from vrpb.models.branch_price.master.duals import Duals
 from vrpb.models.branch_price.master.rows import Row, SubsetRow
 from vrpb.models.branch_price.parameters import Parameters
 from vrpb.models.branch_price.pricing.labels import CUT_WORDS, MAX_SUBSET_ROWS, WORD_BITS, Graph
 from vrpb.models.network import Network, Side, arcs_into, cheapest_arcs
+from vrpb.models.resources import backwards
 
 LIGHT_SHARE = 1_000  # a customer is light if the capacity holds more than this many like it
 
@@ -17,11 +19,14 @@ LIGHT_SHARE = 1_000  # a customer is light if the capacity holds more than this 
 def first_memory(network: Network, size: int) -> Bools:
     """[i, j]: whether a path at customer i remembers a visit to j, as it does for the nearest."""
     memory = np.eye(len(network.costs), dtype=np.bool_)
-    for side in network.sides:
-        customers = side.nodes[1:]
+    for customers in network.groups:
         costs = network.costs[np.ix_(customers, customers)]
-        nearest = np.argsort(np.minimum(costs, costs.T), axis=1, kind="stable")[:, : size - 1]
-        memory[customers[:, None], customers[nearest]] = True
+        # Where time closes arcs, only customers that can be visited either way round make cycles.
+        timed = network.instance.features & TIMED
+        apart = (np.maximum if timed else np.minimum)(costs, costs.T)
+        nearest = np.argsort(apart, axis=1, kind="stable")[:, : size - 1]
+        useful = np.take_along_axis(apart, nearest, axis=1) < np.inf if timed else True
+        memory[customers[:, None], customers[nearest]] |= useful
     return memory
 
 
@@ -32,7 +37,12 @@ class GraphMaker:
         self._side, self._sparse_arcs = side, parameters.heuristic_arcs
         self._width = side.capacity // parameters.buckets + 1
         self.buckets = side.capacity // self._width + 1
-        self._is_light = (side.demand * LIGHT_SHARE <= side.capacity).astype(np.int64)
+        steps = side.resources.demand
+        if side.own_costs is not None and side.resources.travel.size:
+            driven = np.isfinite(side.own_costs)
+            steps = steps + side.resources.travel.min(axis=0, where=driven, initial=side.capacity)
+        self._least_step = int(steps[1:].min(initial=side.capacity))
+        self._is_light = (steps <= side.capacity // LIGHT_SHARE).astype(np.int64)
         self._is_light[0] = 0
 
     def prepare(self, memory: Bools, rows: Sequence[Row]) -> None:
@@ -51,7 +61,7 @@ class GraphMaker:
         self._remembered = np.zeros((len(nodes), len(nodes), CUT_WORDS), np.int64)
         for number, row in enumerate(self._rows):
             word, bit = divmod(number, WORD_BITS)
-            self._members[np.searchsorted(nodes, row.members), word] |= 1 << bit
+            self._members[1 + np.searchsorted(nodes[1:], row.members), word] |= 1 << bit
             self._remembered[row.memory[local], word] |= 1 << bit
 
     def graph(self, duals: Duals, ends: Floats, sparse: bool, within: Bools | None = None) -> Graph:
@@ -70,9 +80,8 @@ class GraphMaker:
         return Graph(
             costs,
             *arcs_into(costs),
-            demand=side.demand,
-            least_demand=int(side.demand[1:].min(initial=side.capacity)),
-            capacity=side.capacity,
+            resources=side.resources,
+            least_step=self._least_step,
             width=self._width,
             is_light=self._is_light,
             light_limit=int(self._is_light.sum()),
@@ -87,4 +96,6 @@ class GraphMaker:
 def reversed_graph(graph: Graph) -> Graph:
     costs = np.ascontiguousarray(graph.costs.T)
     first, tails = arcs_into(costs)
-    return graph._replace(costs=costs, first=first, tails=tails)
+    return graph._replace(
+        costs=costs, first=first, tails=tails, resources=backwards(graph.resources)
+    )

@@ -11,6 +11,7 @@ import numpy as np
 
 from vrpb.core.arrays import Floats, Ints
 from vrpb.core.runtime.compiled import inlined, kernel
+from vrpb.models.branch_price.pricing.consumption import grade, load_after, travel, uses_more
 from vrpb.models.branch_price.pricing.labels import (
     CUT_WORDS,
     Graph,
@@ -33,7 +34,8 @@ CURSOR = np.dtype(
 class Sweep(NamedTuple):
     """One labelling in progress."""
 
-    exact: bool  # otherwise a node keeps only ever cheaper labels, one at a time
+    exact: bool  # otherwise a node keeps only ever cheaper labels of each grade, one at a time
+    to_beat: Floats  # [node, grade]: then, the cheapest label so far of that grade or a lower one
     load_limit: Ints  # by node
     heaviest: int  # the largest of those limits
     cost_limit: Floats  # [node, bucket]: a label at this cost or above is of no use
@@ -59,7 +61,7 @@ def sweep_on(graph: Graph, labels: Labels, sweep: Sweep) -> int:
     pause = cursor.steps + STEPS_AT_ONCE
     while cursor.bucket * graph.width <= sweep.heaviest:
         top = (cursor.bucket + 1) * graph.width - 1
-        while cursor.node < len(graph.demand) - 1:
+        while cursor.node < len(graph.costs) - 1:
             if cursor.steps > pause:
                 return PAUSED
             cursor.node += 1
@@ -82,24 +84,24 @@ def _pull(graph: Graph, labels: Labels, sweep: Sweep, head: int, top: int) -> in
     Labels are not quite in order of load, so one may be held up for a bucket behind a heavier one.
     From the bucket of the head's limit on, nothing is held up.
     """
-    size, steps = 0, 0
-    limit = sweep.load_limit[head] - graph.demand[head]
-    ready = top - graph.demand[head] if top < sweep.load_limit[head] else graph.capacity
-    if ready < 0 or limit < 0:
+    size, steps, resources, limit = 0, 0, graph.resources, sweep.load_limit[head]
+    if min(top, limit) < max(resources.demand[head], resources.floor[head]):
         return 0
-    to_beat = math.inf
-    if not sweep.exact and labels.stored[head]:
-        to_beat = labels.at[head, labels.ranking[head, labels.stored[head] - 1]].cost
+    to_beat = sweep.to_beat[head]
     for arc in range(graph.first[head], graph.first[head + 1]):
         tail, index = graph.tails[arc], sweep.pulled[arc]
+        ready = resources.capacity
+        if top < limit:
+            ready = top - resources.demand[head] - travel(resources, sweep.batch[0], tail, head)
         while index < labels.stored[tail] and labels.at[tail, index].load <= ready:
             label = labels.at[tail, index]
             index += 1
             steps += 1
             cost = label.cost + graph.costs[tail, head]
-            if label.load > limit or cost >= to_beat:
+            load = load_after(resources, label, tail, head)
+            if load > limit or cost >= to_beat[grade(resources, label, len(to_beat))]:
                 continue
-            ceiling = sweep.cost_limit[head, (label.load + graph.demand[head]) // graph.width]
+            ceiling = sweep.cost_limit[head, load // graph.width]
             light = label.light + graph.is_light[head]
             if cost >= ceiling or light > graph.light_limit:
                 continue
@@ -107,20 +109,27 @@ def _pull(graph: Graph, labels: Labels, sweep: Sweep, head: int, top: int) -> in
             if memory & 1:
                 continue
             new = sweep.batch[size]
-            extend(graph, label, tail, head, new)
-            if new.cost >= min(ceiling, to_beat):
+            if not extend(graph, label, tail, head, new) or new.cost >= ceiling:
                 continue
             new.memory, new.light, new.parent, new.parent_node = memory | 1, light, index - 1, tail
-            if not sweep.exact:
-                sweep.batch[0] = new
-                size, to_beat = 1, new.cost
-            elif not _dominated(graph, labels, sweep, head, new):
-                size += 1
-                if size == len(sweep.batch):
-                    return -1
+            if sweep.exact:
+                size += not _dominated(graph, labels, sweep, head, new)
+            else:
+                size += _beats(to_beat, grade(resources, new, len(to_beat)), new.cost)
+            if size == len(sweep.batch):
+                return -1
         sweep.pulled[arc] = index
     sweep.cursor[0].steps += 4 * steps + graph.first[head + 1] - graph.first[head]
     return size
+
+
+@inlined
+def _beats(to_beat: Floats, lowest: int, cost: float) -> bool:
+    """Whether the cost is a record for this grade, which it then is for the higher ones too."""
+    record = cost < to_beat[lowest]
+    for higher in range(lowest, len(to_beat)):
+        to_beat[higher] = min(to_beat[higher], cost)
+    return bool(record)
 
 
 @inlined
@@ -131,7 +140,7 @@ def _dominated(graph: Graph, labels: Labels, sweep: Sweep, node: int, label: Any
         if other.cost > label.cost:
             break
         rank -= 1
-        if other.memory & ~label.memory or other.load > label.load or other.light > label.light:
+        if other.memory & ~label.memory or uses_more(other, label) or other.light > label.light:
             continue
         cost = other.cost
         for word in range(CUT_WORDS):
@@ -145,7 +154,7 @@ def _dominated(graph: Graph, labels: Labels, sweep: Sweep, node: int, label: Any
 @inlined
 def _settle(graph: Graph, labels: Labels, sweep: Sweep, node: int, size: int) -> None:
     """Store the batch, lightest first, so that a label meets all that could dominate it."""
-    batch, order = sweep.batch, sweep.order
+    batch, order, to_beat = sweep.batch, sweep.order, sweep.to_beat[node]
     for entry in range(size):
         order[entry] = entry
     stride = size
@@ -160,7 +169,9 @@ def _settle(graph: Graph, labels: Labels, sweep: Sweep, node: int, size: int) ->
 
     for entry in range(size):
         label = batch[order[entry]]
-        if entry and _dominated(graph, labels, sweep, node, label):
+        if label.cost > to_beat[grade(graph.resources, label, len(to_beat))]:
+            continue
+        if sweep.exact and entry and _dominated(graph, labels, sweep, node, label):
             continue
         index = rank = labels.stored[node]
         labels.at[node, index] = label
@@ -169,7 +180,7 @@ def _settle(graph: Graph, labels: Labels, sweep: Sweep, node: int, size: int) ->
             labels.ranking[node, rank] = labels.ranking[node, rank - 1]
             rank -= 1
         labels.ranking[node, rank] = index
-        if label.load + graph.least_demand < (sweep.cursor[0].bucket + 1) * graph.width:
+        if label.load + graph.least_step < (sweep.cursor[0].bucket + 1) * graph.width:
             sweep.cursor[0].again = True
 
 
@@ -180,7 +191,7 @@ def _after(one: Any, other: Any) -> bool:
 
 @inlined
 def _index_cheapest(graph: Graph, labels: Labels) -> None:
-    for node in range(len(graph.demand)):
+    for node in range(len(graph.costs)):
         row = labels.cheapest[node]
         for bucket in range(len(row)):
             row[bucket] = -1
@@ -220,7 +231,7 @@ def join_on(
             steps += 1
             if label.cost + graph.costs[tail, head] + least >= wanted:
                 break
-            if head and label.load + graph.demand[head] <= middle:
+            if head and load_after(graph.resources, label, tail, head) <= middle:
                 continue
             memory = carried_memory(graph, label.memory, tail, head)
             if memory & 1:

@@ -9,23 +9,32 @@ from numpy.typing import NDArray
 
 from vrpb.core.arrays import Floats, Ints
 from vrpb.core.runtime.compiled import inlined
+from vrpb.models.branch_price.pricing.consumption import consume, pairs_meet, travel
+from vrpb.models.resources import Resources
 
 WORD_BITS = 63  # the sign bit stays clear
 CUT_WORDS = 3
 MAX_SUBSET_ROWS = CUT_WORDS * WORD_BITS  # of each kind
 
 Records = NDArray[Any]
-LABEL = np.dtype(
-    [
+
+
+def record_type(resources: Resources, *fields: tuple[str, Any]) -> np.dtype[Any]:
+    """What `extend` works on, and further fields."""
+    shared: list[Any] = [
         ("cost", np.float64),  # reduced
         ("load", np.int64),
-        ("memory", np.int64),  # a bit for each ng-neighbour of its node that it may not visit
+        ("pairs", np.int64, (2 * len(resources.limits),)),
         ("odd", np.int64, CUT_WORDS),  # a bit for each subset row that the next member pays for
-        ("parent", np.int32),
-        ("parent_node", np.int16),
-        ("light", np.int16),  # visits to light customers, which the load would not limit
-    ],
-    align=True,
+    ]
+    return np.dtype([*shared, *fields], align=True)
+
+
+LABEL = (
+    ("memory", np.int64),  # a bit for each ng-neighbour of its node that it may not visit
+    ("parent", np.int32),
+    ("parent_node", np.int16),
+    ("light", np.int16),  # visits to light customers, which the load would not limit
 )
 
 
@@ -35,9 +44,8 @@ class Graph(NamedTuple):
     costs: Floats  # reduced, without the subset rows
     first: Ints  # the arcs into j come from tails[first[j] : first[j + 1]]
     tails: Ints
-    demand: Ints
-    least_demand: int
-    capacity: int
+    resources: Resources
+    least_step: int  # of the load, from one customer to the next
     width: int  # of a bucket of loads
     is_light: Ints
     light_limit: int
@@ -79,15 +87,18 @@ def carried_memory(graph: Graph, memory: int, tail: int, head: int) -> int:
 
 
 @inlined
-def extend(graph: Graph, label: Any, tail: int, head: int, into: Any) -> None:
-    """Write the label's cost, load and subset-row state after the arc; `into` may be `label`."""
+def extend(graph: Graph, label: Any, tail: int, head: int, into: Any) -> bool:
+    """Write the label's cost, resources and subset-row state after the arc; see `consume`.
+
+    `into` may be `label`.
+    """
     cost = label.cost + graph.costs[tail, head]
     for word in range(CUT_WORDS):
         odd = label.odd[word] & graph.remembered[tail, head, word]
         cost += penalty(graph, word, odd & graph.members[head, word])
         into.odd[word] = odd ^ graph.members[head, word]
     into.cost = cost
-    into.load = label.load + graph.demand[head]
+    return consume(graph.resources, label, tail, head, into)
 
 
 @inlined
@@ -105,15 +116,17 @@ def best_completion(
 
     `memory` is what the label may not visit, in the bits of `head`. The index is -1 for none.
     """
-    room, start = graph.capacity - label.load, label.cost + graph.costs[tail, head]
+    resources, start = graph.resources, label.cost + graph.costs[tail, head]
+    room = resources.capacity - label.load - travel(resources, label, tail, head)
     best, index = math.inf, -1
-    top = rank = backward.cheapest[head, room // graph.width]
+    top = rank = backward.cheapest[head, room // graph.width] if room >= 0 else -1
     while rank >= 0:
         other = backward.at[head, backward.ranking[head, rank]]
         cost = start + other.cost
         if cost >= limit:
             break
-        if other.load <= room and not other.memory & memory:
+        fits = other.load <= room and not other.memory & memory
+        if fits and pairs_meet(resources, label, tail, head, other):
             for word in range(CUT_WORDS):
                 both = label.odd[word] & other.odd[word] & graph.remembered[tail, head, word]
                 cost += penalty(graph, word, both)

@@ -2,10 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from enum import IntEnum
+from functools import cached_property
 
 import numpy as np
 
 from vrpb.core.arrays import Bools, Floats, Ints
+from vrpb.core.problem.features import Feature
 from vrpb.core.runtime.run import Run
 from vrpb.models.branch_price.master import walks
 from vrpb.models.branch_price.master.duals import Duals
@@ -15,13 +18,20 @@ from vrpb.models.branch_price.pricing import enumeration, labelling
 from vrpb.models.branch_price.pricing.enumeration import PATH, Listing, Paths
 from vrpb.models.branch_price.pricing.graphs import GraphMaker, reversed_graph
 from vrpb.models.branch_price.pricing.labelling import CURSOR, DONE, PAUSED, Joins, Sweep
-from vrpb.models.branch_price.pricing.labels import LABEL, WORD_BITS, Graph, Labels
+from vrpb.models.branch_price.pricing.labels import LABEL, WORD_BITS, Graph, Labels, record_type
 from vrpb.models.network import Network, Side
+from vrpb.models.resources import without_loads
 from vrpb.models.stopping import TooManyLabelsError, stop_if_finished
 
 FIRST_ROOM = 256  # labels at each node
 BATCH = 20_000
 MIDDLE_STEP = 0.02  # of the capacity
+
+
+class Effort(IntEnum):
+    QUICK = 0  # on few arcs, with only ever cheaper labels
+    THOROUGH = 1  # on few arcs
+    EXACT = 2
 
 
 @dataclass(frozen=True)
@@ -39,32 +49,51 @@ class Pricer:
         self.steps = 0  # the work of the latest exact pricing
         self._work = 0  # labelling steps since the latest pricing began
         self._maker = GraphMaker(side, parameters)
-        self._lengths = side.outward(network.costs)
-        self._lots = np.random.default_rng(0).integers(2**48, size=self._lengths.shape)
+        self._true_costs = side.outward(network.costs) if side.own_costs is None else side.own_costs
+        self._label_type = record_type(side.resources, *LABEL)
+        # Windows often end a route before it is full, and labelling is far faster without loads.
+        self._loads_idle = Feature.WINDOWS in network.instance.features
         self._middle = 0.4  # the share of the capacity that forward labels go up to
         self._stores = [self._new_store(FIRST_ROOM), self._new_store(FIRST_ROOM)]
-        self._batch, self._order = np.zeros(BATCH, LABEL), np.zeros(BATCH, np.int64)
+        self._batch, self._order = np.zeros(BATCH, self._label_type), np.zeros(BATCH, np.int64)
 
     def prepare(self, memory: Bools, rows: Sequence[Row]) -> None:
         """Take over a node's ng-neighbourhoods and subset rows."""
         self._maker.prepare(memory, rows)
 
     def cheapest_paths(
-        self, duals: Duals, ends: Floats, pool: Paths | None, exact: bool
+        self, duals: Duals, ends: Floats, pool: Paths | None, effort: Effort
     ) -> tuple[Paths, Floats]:
-        """Paths of negative reduced cost, cheapest first. If `exact`, none is cheaper than that."""
-        graph = self._maker.graph(duals, ends, sparse=not exact and pool is None)
+        """Paths of negative reduced cost, cheapest first. If exact, none is cheaper than that."""
+        graph = self._maker.graph(duals, ends, sparse=effort < Effort.EXACT and pool is None)
         if pool is not None:
-            costs = self._pool_costs(graph, pool) + ends[last_nodes(pool)]
+            costs = self._pool_costs(graph, pool) + graph.costs[last_nodes(pool), 0]
             chosen = self._best(costs)
             return pool[chosen], costs[chosen]
-        middle = int(self._middle * graph.capacity)
+        if effort > Effort.QUICK and self._loads_idle:
+            for trial in (Effort.QUICK, effort):
+                paths, costs = self._by_labels(self._relaxed(graph), trial)
+                fitting = np.isfinite(self._pool_costs(graph, paths))
+                if not fitting[:1].all():
+                    self._loads_idle = False
+                    break
+            else:
+                return paths[fitting], costs[fitting]
+        return self._by_labels(graph, effort)
+
+    def _relaxed(self, graph: Graph) -> Graph:
+        idle = self._loads_idle
+        return graph._replace(resources=without_loads(graph.resources)) if idle else graph
+
+    def _by_labels(self, graph: Graph, effort: Effort) -> tuple[Paths, Floats]:
+        middle, exact = int(self._middle * self.side.capacity), effort > Effort.QUICK
         self._work = 0
-        forward = self._label(0, graph, exact, np.full(len(ends), middle))
+        forward = self._label(0, graph, exact, np.full(len(graph.costs), middle))
         backward = self._label_to_middle(graph, exact, middle)
         joins = self._join(graph, forward, backward, middle, 0.0)
-        if exact:
+        if effort == Effort.EXACT:
             self.steps = self._work
+        if exact:
             heavier = np.sign(backward.stored.sum() - forward.stored.sum())
             self._middle = min(0.8, max(0.2, self._middle + MIDDLE_STEP * float(heavier)))
         arcs = self._best(joins.cost)
@@ -79,7 +108,7 @@ class Pricer:
         """Keep what lies on a path of reduced cost below `limit`; with `listing`, try to list."""
         graph = self._maker.graph(duals, ends, sparse=False)
         if pool is None:
-            reach, backward = self._reach_by_labels(graph, limit)
+            reach, backward = self._reach_by_labels(self._relaxed(graph), limit)
             if not listing:
                 return reach
             graph = self._maker.graph(duals, ends, sparse=False, within=reach.arcs)
@@ -87,7 +116,7 @@ class Pricer:
             if pool is None:
                 return reach
         costs = self._pool_costs(graph, pool)
-        useful = costs + ends[last_nodes(pool)] < limit
+        useful = costs + graph.costs[last_nodes(pool), 0] < limit
         pool = pool[useful]
         to_end, arcs = np.full(len(ends), np.inf), np.zeros(graph.costs.shape, np.bool_)
         np.minimum.at(to_end, last_nodes(pool), costs[useful])
@@ -97,12 +126,12 @@ class Pricer:
 
     def _reach_by_labels(self, graph: Graph, limit: float) -> tuple[Reach, Labels]:
         """Label to the full load in both directions, each pruned by what the other has shown."""
-        reverse, full = reversed_graph(graph), np.full(len(graph.demand), graph.capacity)
-        middle = int(self._middle * graph.capacity)
+        reverse, full = reversed_graph(graph), np.full(len(graph.costs), self.side.capacity)
+        middle = int(self._middle * self.side.capacity)
         backward = self._label_to_middle(graph, True, middle)
-        known = graph.capacity - middle - 1
+        known = self.side.capacity - middle - 1
         forward = self._label(0, graph, True, full, limit - _to_go(reverse, backward, known))
-        to_go = _to_go(graph, forward, graph.capacity)
+        to_go = _to_go(graph, forward, self.side.capacity)
         backward = self._label(1, reverse, True, full, limit - to_go)
 
         used = np.isfinite(self._join(graph, forward, backward, -1, limit).cost)
@@ -113,18 +142,20 @@ class Pricer:
 
     def _label_to_middle(self, graph: Graph, exact: bool, middle: int) -> Labels:
         """The backward labels that can follow the arc on which the load passes `middle`."""
-        limits = np.minimum(graph.capacity, graph.capacity - middle - 1 + graph.demand)
+        limits = np.minimum(self.side.capacity, self.side.capacity - middle - 1 + self.side.demand)
         return self._label(1, reversed_graph(graph), exact, limits)
 
     def _label(
         self, store: int, graph: Graph, exact: bool, loads: Ints, costs: Floats | None = None
     ) -> Labels:
+        loads = np.minimum(loads, graph.resources.ceiling)
         while True:
             labels = self._stores[store]
             labels.stored[:], labels.stored[0] = 0, 1  # the empty path at the depot
             cursor = np.zeros(1, CURSOR)
             sweep = Sweep(
                 exact,
+                np.full((len(loads), 1 if exact else self._parameters.grades), np.inf),
                 loads,
                 int(loads.max()),
                 np.full(labels.cheapest.shape, np.inf) if costs is None else costs,
@@ -150,7 +181,7 @@ class Pricer:
     def _join(
         self, graph: Graph, forward: Labels, backward: Labels, middle: int, limit: float
     ) -> Joins:
-        arcs, nodes = len(graph.tails), len(graph.demand)
+        arcs, nodes = len(graph.tails), len(graph.costs)
         indices = np.zeros((2, arcs), np.int64)
         joins = Joins(np.full(arcs, np.inf), indices[0], indices[1], np.full(nodes, np.inf))
         arc = 0
@@ -160,16 +191,20 @@ class Pricer:
             stop_if_finished(self._run)
         return joins
 
+    @cached_property
+    def _order_of_paths(self) -> tuple[Ints, Ints]:
+        lots = np.random.default_rng(0).integers(2**48, size=self._true_costs.shape)
+        return enumeration.whole_lengths(self._true_costs), lots
+
     def _list_paths(self, graph: Graph, backward: Labels, limit: float) -> Paths | None:
         """Every elementary path that can be completed below `limit`, or None if too many."""
         room = self._parameters.enumeration_labels
         listing = Listing(
-            np.zeros(room, PATH),
-            np.zeros((room, len(graph.demand) // WORD_BITS + 1), np.int64),
+            np.zeros(room, record_type(graph.resources, *PATH)),
+            np.zeros((room, len(graph.costs) // WORD_BITS + 1), np.int64),
             np.zeros(2 * room + 1, np.int32),
             np.array([0, 1]),
-            self._lengths,
-            self._lots,
+            *self._order_of_paths,
         )
         reverse = reversed_graph(graph)
         if not self._complete(
@@ -178,26 +213,31 @@ class Pricer:
             return None
         paths = listing.paths[: listing.progress[1]]
         index = np.flatnonzero(paths["cost"] + graph.costs[paths["node"], 0] < limit)
-        stops = [np.zeros(len(index), np.int16)] * 2
-        while index.any():
-            stops.append(paths["node"][index].astype(np.int16))
-            index = paths["parent"][index]
-        return walks.packed(np.column_stack(stops[::-1]), 0)
+        stops, at = [np.zeros(len(index), np.int16)] * 2, index
+        while at.any():
+            stops.append(paths["node"][at].astype(np.int16))
+            at = paths["parent"][at]
+        pool = walks.packed(np.column_stack(stops[::-1]), 0)
+        if self.side.own_costs is None:
+            return pool
+        closes = np.isfinite(self._pool_costs(graph, pool))
+        return pool[closes][enumeration.shortest_routes(listing, index[closes])]
 
     def _pool_costs(self, graph: Graph, pool: Paths) -> Floats:
         costs = np.zeros(len(pool))
-        enumeration.price_paths(graph, pool, self._batch, costs)
+        enumeration.price_paths(graph, pool, np.zeros(2, self._label_type), costs)
         return costs
 
     def _best(self, costs: Floats) -> Ints:
         negative = np.flatnonzero(costs < 0)
-        return negative[np.argsort(costs[negative])[: self._parameters.columns_at_once]]
+        count = max(self._parameters.columns_at_once, len(self.side.nodes) // 3)
+        return negative[np.argsort(costs[negative])[:count]]
 
     def _new_store(self, room: int) -> Labels:
         nodes = len(self.side.nodes)
         room = max(1, min(room, self._parameters.max_labels // nodes))
         return Labels(
-            np.zeros((nodes, room), LABEL),
+            np.zeros((nodes, room), self._label_type),
             np.zeros(nodes, np.int64),
             np.zeros((nodes, room), np.int32),
             np.zeros((nodes, self._maker.buckets), np.int64),
@@ -231,12 +271,14 @@ def _to_go(opposite: Graph, labels: Labels, known: int) -> Floats:
 
     Those labels are all there up to the load `known`; with more room left, nothing is known.
     """
-    room = opposite.capacity - np.arange(labels.cheapest.shape[1]) * opposite.width
-    least = _least_costs(labels)[:, room // opposite.width]
+    room = opposite.resources.capacity - np.arange(labels.cheapest.shape[1]) * opposite.width
+    least, travel = _least_costs(labels), opposite.resources.travel
     to_go = np.empty(least.shape)
     for node in range(len(least)):
         others = opposite.tails[opposite.first[node] : opposite.first[node + 1]]
-        through = least[others] + opposite.costs[others, node, None]
+        left = room - travel[others, node, None] if travel.size else room
+        through = least[others[:, None], np.maximum(left, 0) // opposite.width]
+        through += opposite.costs[others, node, None]
         to_go[node] = through.min(axis=0, initial=np.inf)
     to_go[:, room > known] = -np.inf
     return to_go

@@ -4,7 +4,6 @@ import math
 import numpy as np
 import pytest
 
-from vrpb.core.implications import route_range
 from vrpb.core.instance import Instance
 from vrpb.core.runtime.run import Run
 from vrpb.models.branch_price.master import rows, walks
@@ -36,7 +35,7 @@ def priced_side(seed, buckets):
     prices = np.concatenate([rng.uniform(0, 25, 7), rng.uniform(-9, 9, 7), [0.0]])
     signs = [-1 if isinstance(row, rows.SubsetRow) else 1 for row in extra]
     prices = np.concatenate([prices, signs * rng.uniform(0, 9, len(extra))])
-    duals = read_duals(network, np.isfinite(network.costs), route_range(instance), extra, prices)
+    duals = read_duals(network, np.isfinite(network.costs), network.fleets, extra, prices)
     pricer = Pricer(network, side, Run(instance), Parameters(buckets=buckets))
     memory = np.ones((8, 8), bool)
     memory[0] = memory[:, 0] = False
@@ -90,7 +89,7 @@ def test_enumeration_lists_the_shortest_path_of_each_set_and_end():
         pricer, duals, ends, paths, _ = priced_side(seed, 64)
         pool = pricer.reach(duals, ends, None, 1e9, listing=True).pool
 
-        def shortest(some, lengths=pricer._lengths):
+        def shortest(some, lengths=pricer._true_costs):
             best = {}
             for path, last in zip(some.tolist(), last_nodes(some), strict=True):
                 stops = [stop for stop in path if stop]
