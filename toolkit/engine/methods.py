@@ -21,6 +21,7 @@ METHODS = {
         "search",
         10.0,
         ("iterations", "workers", "gap", "scheduler"),
+        frozenset(Feature),
     ),
     "ils": Method(
         "vrpb.heuristic.ils.driver:solve_ils",
@@ -33,7 +34,11 @@ METHODS = {
     "three-index": Method("vrpb.models.mip.driver:solve_three_index", "model", 60.0, _OF_A_MODEL),
     "flow": Method("vrpb.models.mip.driver:solve_flow", "model", 60.0, _OF_A_MODEL),
     "branch-price": Method(
-        "vrpb.models.branch_price.driver:solve_branch_price", "exact", 60.0, ("gap", "strengthen")
+        "vrpb.models.branch_price.driver:solve_branch_price",
+        "exact",
+        60.0,
+        ("gap", "strengthen"),
+        frozenset(Feature),
     ),
 }
 PYOMO_METHODS = tuple(name for name, method in METHODS.items() if method.kind == "model")

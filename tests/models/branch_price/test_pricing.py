@@ -9,7 +9,7 @@ from vrpb.core.runtime.run import Run
 from vrpb.models.branch_price.master import rows, walks
 from vrpb.models.branch_price.master.duals import read_duals
 from vrpb.models.branch_price.parameters import Parameters
-from vrpb.models.branch_price.pricing.pricer import Pricer, last_nodes
+from vrpb.models.branch_price.pricing.pricer import Effort, Pricer, last_nodes
 from vrpb.models.network import build_network
 
 
@@ -63,7 +63,7 @@ def test_labelling_finds_the_cheapest_column_of_the_master(buckets):
     for seed in range(40):
         pricer, duals, ends, paths, reduced = priced_side(seed, buckets)
         for pool in (None, paths):
-            found, costs = pricer.cheapest_paths(duals, ends, pool, exact=True)
+            found, costs = pricer.cheapest_paths(duals, ends, pool, Effort.EXACT)
             assert costs.min(initial=0) == pytest.approx(min(0, reduced(paths).min())), seed
             assert costs == pytest.approx(reduced(found))
 
