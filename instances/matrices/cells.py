@@ -21,12 +21,14 @@ _PLAIN = {
     "comma": re.compile(r"[0-9,\-\t]*"),
     None: re.compile(r"[0-9\-\t]*"),
 }
+_BLANKS = ("", "-", "\u2013", "\u2014")
 _DAYS = re.compile(r"(\d{1,4}) days?,? ")  # as Python and pandas write a length of time
 _ISO = re.compile(r"P(\d{1,4})DT(\d+H\d+M[\d.]+S)")
 
 
 def is_entry(cell: str) -> bool:
-    return bool(readings(cell, math.inf)) or is_closed(cell) or _minutes(cell) is not None
+    is_open = cell in _BLANKS or is_closed(cell)
+    return is_open or bool(readings(cell, math.inf)) or _minutes(cell) is not None
 
 
 def convention_of(rows: Iterable[Sequence[str]], delimiter: str | None) -> str | None:
@@ -79,8 +81,8 @@ class Entries:
         return values
 
     def _value(self, cell: str) -> float:
-        if is_closed(cell):
-            return math.inf if cell else math.nan
+        if cell in _BLANKS or is_closed(cell):
+            return math.nan if cell in _BLANKS else math.inf
         if (value := _minutes(cell)) is not None:
             self._has_times = True
         else:

@@ -28,7 +28,9 @@ log = logging.getLogger(__name__)
 def lists_in(document: Any) -> Response | None:
     """A list of rows: on its own, or under a key such as `distance_matrix`."""
     if isinstance(document, list):
-        is_bare = all(isinstance(row, list) for row in document[:1])
+        is_bare = all(
+            isinstance(row, list) and str not in map(type, row[:1]) for row in document[:2]
+        )
         return Response("", {"the matrix": (Measure(), _squared(document))}) if is_bare else None
     matrices = {
         quoted(key): (measure_in(key), _squared(rows))

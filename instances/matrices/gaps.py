@@ -70,7 +70,7 @@ def _lift(table: Table, ids: list[str]) -> None:
             f"--no-road {value:g} if it marks an arc that cannot be driven"
         )
     doubt(
-        f"{table.source}: {np.count_nonzero(values < 0):,} slightly negative entries count as 0, "
+        f"{table.source}: slightly negative entries ({np.count_nonzero(values < 0):,}) count as 0, "
         "as routers give them for places next to each other: if they mark closed roads, give "
         f"--no-road {values.min():g}"
     )

@@ -1,7 +1,7 @@
 """A table in JSON, in any of the orients of pandas, as a sheet."""
 
 import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from vrpb.core.errors import InputError
@@ -23,6 +23,8 @@ def sheet_of(document: Any, keys: str | None, name: str) -> Sheet:
             is_labelled = isinstance(index, list) and len(index) == len(data)
             return _sheet(columns, index if is_labelled else None, data)
         document = data  # table
+    if isinstance(document, list) and _all(list, document):  # values, with labels among them
+        return _as_sheet(document)
     if isinstance(document, list) and _all(dict, document):  # records
         columns, rows = _aligned(document)
         if len(columns) == len(rows) + 2 and [row[0] for row in rows] == list(range(len(rows))):
@@ -87,13 +89,10 @@ def _oriented(
 
 def _sheet(columns: Sequence[Any], index: Sequence[Any] | None, data: Sequence[Any]) -> Sheet:
     labels = range(len(data)) if index is None else index
+    rows = ([label, *values] for label, values in zip(labels, data, strict=True))
+    return _as_sheet([[None, *columns], *rows])
 
-    def rows() -> Iterator[Row]:
-        yield Row(1, ["", *map(text_of, columns)])
-        for number, (label, values) in enumerate(zip(labels, data, strict=True), 2):
-            if any(cells := [text_of(label), *map(text_of, values)]):
-                yield Row(number, cells)
 
-    if not any(map(text_of, columns)):
-        raise InputError("the columns have no names: label them with the ids of the stops")
-    return Sheet(list(rows()).__iter__)
+def _as_sheet(rows: Sequence[Sequence[Any]]) -> Sheet:
+    texts = (Row(number, list(map(text_of, row))) for number, row in enumerate(rows, 1))
+    return Sheet([row for row in texts if any(row.cells)].__iter__)

@@ -62,8 +62,8 @@ class Pairs:
             names = list(self.labels)
             tail_name, head_name = (quoted(names[used[end]]) for end in np.argwhere(~given)[0])
             doubt(
-                f"{name}: {np.count_nonzero(~given):,} pairs have no row, such as {tail_name} to "
-                f"{head_name}, and count as closed roads: add them to the --matrix, with inf "
+                f"{name}: pairs with no row ({np.count_nonzero(~given):,}), such as {tail_name} to "
+                f"{head_name}, count as closed roads: add them to the --matrix, with inf "
                 "where that is meant"
             )
 
@@ -153,15 +153,17 @@ def _by_header(row: Row) -> _Found | None:
 
 
 def _by_shape(lead: list[Row]) -> _Found | None:
-    """Three columns, in which places recur; as `stack` and `melt` leave them, the last is named."""
-    if len(lead) < 3 or any(len(row.cells) not in (2, 3) for row in lead):
+    """Three columns in which places recur, as `stack` and `melt` leave them, perhaps numbered."""
+    skip = int(len(lead) > 2 and not lead[0].cells[0] and len(lead[0].cells) == 4)
+    rows = [row.cells[skip:] for row in lead]
+    if len(rows) < 3 or any(len(cells) not in (2, 3) for cells in rows):
         return None
-    first = lead[0]
-    is_header = not is_entry(first.cell(2)) or first.cells[:2] in (["", ""], ["level_0", "level_1"])
-    ends = [cell for row in lead[is_header:] for cell in row.cells[:2]]
-    if (first.cells[:2] != ["", ""] and not all(first.cells[:2])) or len(set(ends)) == len(ends):
+    title = lead[0].cell(skip + 2)
+    has_header = not is_entry(title) or rows[0][:2] in (["", ""], ["level_0", "level_1"])
+    ends = [cell for cells in rows[has_header:] for cell in cells[:2]]
+    if not all(ends) or len(set(ends)) == len(ends):
         return None
-    return first.number * is_header, (0, 1), {2: measure_in(first.cell(2) * is_header)}
+    return lead[0].number * has_header, (skip, skip + 1), {skip + 2: measure_in(title * has_header)}
 
 
 def is_header(cells: list[str]) -> bool:

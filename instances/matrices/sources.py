@@ -38,6 +38,8 @@ def tables_in(
 ) -> Iterator[list[Table]]:
     """One table, or the distances and the times. Refusals in the block get the file's name."""
     limits.require_matrix(len(parsed.ids))
+    if hasattr(given, "to_frame"):  # a Series, as `stack` gives
+        given = given.to_frame()
     if not isinstance(given, str | os.PathLike | Frame):
         yield _in_memory(given, role, parsed, options)
         return

@@ -79,12 +79,11 @@ def _placeholder(instance: Instance, matrix: Floats, what: str) -> str | None:
     for _ in range(PLACEHOLDERS):
         below = float(matrix.max(where=matrix < largest, initial=0))
         if below and largest >= GAPS[_look(largest)] * below:
-            marked = matrix == largest
-            tail, head = divmod(int(marked.argmax()), len(matrix))
+            tail, head = divmod(int((matrix == largest).argmax()), len(matrix))
             return (
-                f"the {what} {written(largest)} on {np.count_nonzero(marked):,} arcs, such as from "
+                f"the {what} {written(largest)}, as from "
                 f"{quoted(instance.label(tail))} to {quoted(instance.label(head))}, looks like a "
-                f"placeholder: give --no-road {written(largest)} to close them, {_IF_REAL}"
+                f"placeholder: give --no-road {written(largest)} to close such roads, {_IF_REAL}"
             )
         if _look(largest) == "any":
             break

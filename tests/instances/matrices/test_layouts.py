@@ -61,6 +61,9 @@ def test_stacked_frames_and_arrays(distances, frames):
     assert distances(frames["shuffled"].stack().to_csv()) == ROADS
     assert distances(frames["numbered"].stack().to_csv(header=False)) == ROADS
     assert distances(frames["numbered"].to_json(orient="values")) == ROADS
+    stacked = frames["shuffled"].stack()
+    assert distances(stacked) == distances(stacked.reset_index()) == ROADS
+    assert distances(stacked.reset_index().to_json(orient="values")) == ROADS
     assert distances(np.array(ROADS)) == distances(ROADS) == ROADS
 
 
@@ -71,6 +74,7 @@ def test_stacked_frames_and_arrays(distances, frames):
         ",yard,A,B,C\nyard\nA,1\nB,2,3\nC,4,5,6\n",
         ",C,yard,A,B\nC,,4,5,6\nyard,,,1,2\nA,,,,3\nB,,,,\n",
         "0\n1,0\n2,3,0\n4,5,6,0\n",
+        "0,-,-,-\n1,0,-,-\n2,3,0,-\n4,5,6,0\n",
         "1\n2 3\n4 5 6\n",
         ",,,\n1,,,\n2,3,,\n4,5,6,\n",
         "0,1,2,4\n,0,3,5\n,,0,6\n,,,0\n",
@@ -104,7 +108,7 @@ def test_pairs_that_are_missing_or_disagree(put, refusal):
     rows = "from,to,km\nyard,A,1\nA,yard,2\nA,B,1\nB,C,1\nC,yard,1\n"
     instance = read(put(STOPS), capacity=9, matrix=put(rows, "r"))
     assert instance.distances(0, 2) == inf
-    assert "7 pairs have no row" in instance.warnings[0]
+    assert "pairs with no row (7)" in instance.warnings[0]
     assert "row 2: a later" in refusal(read, put(STOPS), matrix=put(rows + "yard,A,3\n", "r"))
     assert "'C'" in refusal(read, put(STOPS), matrix=put(rows.replace("C", "D"), "r"))
 

@@ -91,7 +91,7 @@ def test_osrm_a_little_below_zero(put):
     response = {"code": "Ok", "distances": [[-7, 900, 900], [900, 0, -2.4], [900, 2.4, 0]]}
     instance = read(put(STOPS), capacity=1, matrix=response)
     assert instance.distances(1, 2) == 0
-    assert "1 slightly negative" in instance.warnings[0]
+    assert "slightly negative entries (1)" in instance.warnings[0]
 
 
 @pytest.mark.parametrize(
