@@ -40,6 +40,11 @@ def _solve(instance: Instance, run: Run, method: str, solver: str | None, streng
     require_buildable(instance, method, solver)
     if run.finished:
         return
-    from vrpb.models.mip.verified_solve import Rounds
+    from vrpb.models.mip.family_rounds import FamilyRounds
+    from vrpb.models.mip.verified_solve import ClassicRounds
 
-    Rounds(instance, run, method, None if solver == BUILT_IN_SOLVER else solver, strengthen).solve()
+    solver = None if solver == BUILT_IN_SOLVER else solver
+    if instance.features:
+        FamilyRounds(instance, run, solver, strengthen).solve()
+    else:
+        ClassicRounds(instance, run, method, solver, strengthen).solve()

@@ -31,7 +31,9 @@ METHODS = {
         frozenset(Feature),
     ),
     "paper": Method("vrpb.heuristic.paper.driver:solve_paper", "search", math.inf, ("iterations",)),
-    "three-index": Method("vrpb.models.mip.driver:solve_three_index", "model", 60.0, _OF_A_MODEL),
+    "three-index": Method(
+        "vrpb.models.mip.driver:solve_three_index", "model", 60.0, _OF_A_MODEL, frozenset(Feature)
+    ),
     "flow": Method("vrpb.models.mip.driver:solve_flow", "model", 60.0, _OF_A_MODEL),
     "branch-price": Method(
         "vrpb.models.branch_price.driver:solve_branch_price",

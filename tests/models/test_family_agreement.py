@@ -1,0 +1,70 @@
+"""The exact methods against brute force on the whole family, each wherever it honours the rules.
+
+A seeded sample runs by default. VRPB_AGREEMENT=full runs 5,000 tiny instances with time features
+and 10,000 that mix all features; `-k` picks a method or a kind, and VRPB_SHARD=2/8 the second of
+every eight batches.
+"""
+
+import math
+import os
+
+import pytest
+
+from support.family import (
+    brute_force,
+    family_instance,
+    random_plan,
+    random_time_features,
+    true_cost,
+)
+from vrpb.core.runtime.budget import Budget
+from vrpb.core.runtime.run import Run
+from vrpb.engine.methods import METHODS
+from vrpb.engine.runner import load_steps
+from vrpb.engine.settings import Settings
+
+FULL = os.environ.get("VRPB_AGREEMENT") == "full"
+SHARD, SHARDS = map(int, os.environ.get("VRPB_SHARD", "1/1").split("/"))
+BATCH = 100 if FULL else 20
+FIRST_SEED = 100_000  # past those of the other tests
+SIZES = {"time": 5_000, "mixes": 10_000} if FULL else {"time": 20, "mixes": 40}
+BATCHES = [
+    (kind, first)
+    for kind, size in SIZES.items()
+    for first in range(FIRST_SEED, FIRST_SEED + size, BATCH)
+][SHARD - 1 :: SHARDS]
+
+
+def solved(instance, method, seed):
+    """With no diagnosis before it. An exact method starts from no plan, or from a poor one."""
+    run = Run(instance, Budget(600))
+    settings = (
+        Settings(method, workers=1)
+        if method == "hybrid"
+        else Settings(method, strengthen=seed % 5 > 0 or method != "three-index")
+    )
+    start = random_plan(instance, seed)
+    if seed % 2 and true_cost(instance, start) < math.inf:
+        run.offer_plan(start)
+    load_steps(instance, run, settings)[-1]()
+    return run
+
+
+@pytest.mark.parametrize(("kind", "first"), BATCHES)
+@pytest.mark.parametrize("method", ["three-index", "branch-price", "hybrid"])
+def test_agrees_with_brute_force(method, kind, first):
+    honoured = 0
+    for seed in range(first, first + BATCH):
+        instance = family_instance(seed, random_time_features(seed) if kind == "time" else None)
+        if not instance.features <= METHODS[method].honours:
+            continue
+        honoured += 1
+        optimum, run = brute_force(instance)[0], solved(instance, method, seed)
+        assert run.settled, seed
+        assert (run.infeasible is not None) == (run.plan is None) == (optimum == math.inf), seed
+        if run.plan is not None:
+            assert true_cost(instance, run.plan) == pytest.approx(run.cost, rel=1e-12), seed
+            assert run.cost == pytest.approx(optimum, rel=1e-7, abs=0), seed
+            assert run.bound <= optimum * (1 + 1e-12), seed
+    if not honoured:
+        pytest.skip(f"{method} refuses these features")
