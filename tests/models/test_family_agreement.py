@@ -19,6 +19,7 @@ from support.family import (
 )
 from vrpb.core.runtime.budget import Budget
 from vrpb.core.runtime.run import Run
+from vrpb.engine.compression import compressed
 from vrpb.engine.methods import METHODS
 from vrpb.engine.runner import load_steps
 from vrpb.engine.settings import Settings
@@ -36,17 +37,18 @@ BATCHES = [
 
 
 def solved(instance, method, seed):
-    """With no diagnosis before it. An exact method starts from no plan, or from a poor one."""
-    run = Run(instance, Budget(600))
+    """With no diagnosis before it, and no warm start but now and then a poor plan."""
+    plain = method == "three-index" and seed % 5 == 0
     settings = (
         Settings(method, workers=1)
         if method == "hybrid"
-        else Settings(method, strengthen=seed % 5 > 0 or method != "three-index")
+        else Settings(method, strengthen=not plain)
     )
-    start = random_plan(instance, seed)
+    run, start = Run(instance, Budget(120)), random_plan(instance, seed)
+    seen, posts = compressed(instance, run)
     if seed % 2 and true_cost(instance, start) < math.inf:
-        run.offer_plan(start)
-    load_steps(instance, run, settings)[-1]()
+        posts.offer_plan(start)
+    load_steps(seen, posts, settings)[-1]()
     return run
 
 
