@@ -14,6 +14,7 @@ from .core.errors import InputError as InputError
 from .core.errors import VrpbError as VrpbError
 from .core.instance import Instance as Instance
 from .core.plan import Plan as Plan
+from .core.problem.times import Clock as Clock
 from .core.problem.vehicles import VehicleType as VehicleType
 from .core.result import Result as Result
 from .core.runtime.progress import Progress as Progress

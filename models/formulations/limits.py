@@ -99,7 +99,7 @@ def lengths_of(instance: Instance, roads: Sequence[Road], bits: int | None) -> L
             limit = kind.max_distance * (1 if bits is None else 1 + ROUNDING)
             steps, own = _counter(limit, bits), np.flatnonzero(kinds == number - 1)
             legs = map(steps, np.minimum(distances[own], _beyond(limit)).tolist())
-            lengths.leg.update(zip((roads[place] for place in own), legs, strict=True))
+            lengths.leg.update(zip((roads[place] for place in own.tolist()), legs, strict=True))
             lengths.longest[number] = steps(limit)
     return lengths
 

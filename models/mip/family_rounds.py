@@ -25,6 +25,10 @@ class FamilyRounds(Rounds):
         self._strengthen = strengthen
         self._excluded: list[tuple[list[Road], list[int]]] = []  # not all these roads and skips
 
+    def _prepare(self) -> None:
+        """Where driving is free, a solver's bound less its margin would never prove a plan."""
+        self._run.offer_bound(self._run.precision.fleet_cost, "the vehicles that every plan needs")
+
     def _model(self, cutoff: float) -> Model:
         instance, plan, fleet = self._instance, self._run.plan, model_fleet(self._instance)
         if self._strengthen:

@@ -46,7 +46,8 @@ class Rounds(ABC):
                 if is_valid(self._instance, plan):
                     self._cutoff, self._excluded_a_plan = self._run.cost, True
 
-    def _prepare(self) -> None:  # noqa: B027 - there may be nothing to do
+    @abstractmethod
+    def _prepare(self) -> None:
         """What comes before the first round."""
 
     @abstractmethod

@@ -78,7 +78,7 @@ def possible_roads(instance: Instance) -> Bools:
     masks = by_type(instance, arcs_that_fit(instance))
     deliveries, pickups, capacities, _ = instance.cargo
     heavy = np.maximum(deliveries, pickups)[None, : instance.customers + 1] > capacities[:, None]
-    holds = ~heavy.any(axis=2)
+    holds = ~np.logical_or.reduce(heavy, axis=2)
     masks &= holds[:, :, None] & holds[:, None, :]
     roads = [(i, j, kind + 1) for kind, i, j in np.argwhere(masks).tolist()]
     lengths = lengths_of(instance, roads, EXACT_BITS)

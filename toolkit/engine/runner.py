@@ -36,13 +36,17 @@ Loader = Callable[[Instance, Run, Settings], list[Step]]
 
 def require_solvable(instance: Instance, settings: Settings) -> None:
     """Refuse a rule that the method would ignore, too large a model, or a missing solver."""
-    able = [name for name, method in METHODS.items() if instance.features <= method.honours]
-    remedy = f"use --method {' or '.join(able)}" if able else "leave that out"
-    instance.require_only(METHODS[settings.method].honours, f"the method {settings.method}", remedy)
+    _require_honoured(instance, settings.method)
     if METHODS[settings.method].kind == "model":
         from vrpb.models.mip.driver import require_buildable
 
         require_buildable(instance, settings.method, settings.solver)
+
+
+def _require_honoured(instance: Instance, name: str) -> None:
+    able = [other for other, method in METHODS.items() if instance.features <= method.honours]
+    remedy = f"use --method {' or '.join(able)}"
+    instance.require_only(METHODS[name].honours, f"the method {name}", remedy)
 
 
 def load_steps(instance: Instance, run: Run, settings: Settings) -> list[Step]:
@@ -102,6 +106,7 @@ def _check_seconds(instance: Instance) -> float:
 
 
 def _prepare(instance: Instance, run: Run, settings: Settings, load: Loader) -> Step:
+    _require_honoured(instance, settings.method)
     reason = diagnose(instance)
     if reason is not None:
         return partial(run.declare_infeasible, reason)

@@ -26,7 +26,7 @@ def leg_times(instance: Instance) -> Measure:
     assert times is not None
 
     def measure(tails: ArrayLike, heads: ArrayLike) -> Floats:
-        time = times.service[np.asarray(tails)] + instance.travel_times(tails, heads)
+        time: Floats = times.service[np.asarray(tails)] + instance.travel_times(tails, heads)
         if instance.matrix is None:
             return time
         return np.where(np.isinf(instance.distances(tails, heads)), math.inf, time)
