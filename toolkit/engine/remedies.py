@@ -10,7 +10,6 @@ from vrpb.core.problem.numbers import MAX_NUMBER
 from vrpb.core.problem.rules import MIXED
 from vrpb.core.runtime.budget import Budget
 from vrpb.core.runtime.run import Run
-from vrpb.engine.methods import METHODS
 from vrpb.validation.diagnosis import diagnose
 from vrpb.validation.reasons.wording import or_skip, rounded_up, span_option
 from vrpb.validation.route_check import route_violations
@@ -94,6 +93,6 @@ def _trial(instance: Instance, budget: Budget, seed: int) -> Plan | None:
     from vrpb.heuristic.ils.driver import solve_ils
 
     trial = Run(instance, budget)
-    if not trial.finished and instance.features <= METHODS["ils"].honours:
+    if not trial.finished:
         solve_ils(instance, trial, seed=seed, iterations=TRIAL_ITERATIONS, seconds=TRIAL_SECONDS)
     return None if trial.plan is None or any(route_violations(instance, trial.plan)) else trial.plan

@@ -58,7 +58,7 @@ def load_steps(instance: Instance, run: Run, settings: Settings) -> list[Step]:
         cores = {"workers": settings.cores} if "workers" in method.options else {}
         return [partial(solver, iterations=settings.iterations, **start, **cores)]
     steps: list[Step] = []
-    if settings.strengthen and instance.features <= METHODS["ils"].honours:
+    if settings.strengthen:
         from vrpb.engine.hybrid import warm_start
 
         steps.append(partial(warm_start, instance, run, **start))
