@@ -5,7 +5,9 @@ handles exactly. Each plan that it returns is verified with the true ones. A rou
 a proof cuts off its last solution, and the next round starts from the best plan so far.
 """
 
+import logging
 import math
+import sys
 from abc import ABC, abstractmethod
 from contextlib import suppress
 from dataclasses import replace
@@ -22,6 +24,10 @@ from vrpb.models.scaling import Scale
 
 class _FinishedError(Exception):
     """The run ended while a model was being built."""
+
+
+# Pyomo logs whatever a rule raises as an error.
+logging.getLogger("pyomo.core").addFilter(lambda _: not isinstance(sys.exception(), _FinishedError))
 
 
 class Rounds(ABC):

@@ -105,6 +105,20 @@ def test_the_best_plan_may_have_no_routes(strengthen):
     assert_decides(instance, 10, strengthen=strengthen)
 
 
+def test_a_run_that_ends_during_the_build_logs_no_error(caplog):
+    class EndsSoon(Run):
+        looks = 0
+
+        @property
+        def finished(self):
+            self.looks += 1
+            return self.looks > 9
+
+    instance = far_cluster(max_distance=200)
+    solve_three_index(instance, run := EndsSoon(instance))
+    assert (run.plan, run.infeasible, caplog.records) == (None, None, [])
+
+
 def test_another_solver_takes_the_family():
     if not pyo.SolverFactory("cbc").available(exception_flag=False):
         pytest.skip("cbc is not installed")
