@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from rich.cells import cell_len
 from rich.console import Console, ConsoleOptions, RenderResult
+from rich.measure import Measurement
 from rich.table import Table
 from rich.text import Text
 
@@ -48,6 +49,10 @@ class Stops:
     def __init__(self, labels: Sequence[str], arrow: str, lead: Text | None = None) -> None:
         self._pieces = [*(label + arrow for label in labels[:-1]), labels[-1]]
         self._lead = lead or Text()  # the lines after the first are indented by as much
+
+    def __rich_measure__(self, _console: Console, _options: ConsoleOptions) -> Measurement:
+        widths, indent = list(map(cell_len, self._pieces)), self._lead.cell_len
+        return Measurement(indent + max(widths), indent + sum(widths) + len(widths) - 1)
 
     def __rich_console__(self, _console: Console, options: ConsoleOptions) -> RenderResult:
         lines, indent = self._pieces[:1], self._lead.cell_len
