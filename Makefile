@@ -12,7 +12,7 @@ SOURCES := $(shell find core heuristic instances models toolkit validation -type
 	touch $@ .venv/runnable
 
 demo: .venv/runnable
-	$(BIN)/vrpb solve instances/examples/orders.csv --capacity 1200 --vehicles 4
+	$(BIN)/vrpb solve instances/examples/fleet.xlsx --speed 45
 
 test: .venv/installed
 	$(BIN)/pytest --numprocesses 2

@@ -4,6 +4,7 @@ import itertools
 import logging
 import math
 import re
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -178,6 +179,7 @@ def _nodes(header: Header, rows: list[Row], instance: Instance, name: str) -> li
     """The node of each row. A stop that the instance lacks gets a number past its nodes."""
     id_column, name_column = header.column("id"), header.column("name")
     labels, names = Labels(instance.ids, instance.names), Labels(instance.names, instance.ids)
+    shared = {name for name, uses in Counter(instance.names).items() if uses > 1}
     nodes, strangers = [], []
     for row in rows:
         stop_id, stop_name = row.cell(id_column), row.cell(name_column)
@@ -185,6 +187,10 @@ def _nodes(header: Header, rows: list[Row], instance: Instance, name: str) -> li
             raise InputError(f"{header.place(row, id_column)}: the id is missing: fill it in")
         by_name = names.find(stop_name)
         node = labels.find(stop_id) if stop_id else by_name
+        if node is None and (label := cleaned(stop_id or stop_name)) in shared:
+            raise InputError(
+                f"{header.place(row)}: several stops are called {quoted(label)}: give the id of one"
+            )
         if node is None:
             strangers.append(f"{quoted(stop_id or stop_name)} ({header.place(row)})")
             node = len(instance.ids) - 1 + len(strangers)

@@ -139,6 +139,13 @@ def test_a_stranger_is_never_taken_for_a_depot(put):
     assert vrpb.read_plan(put("route,id\n1,a\n1,gone\n"), DAY).routes == ((1, 6),)
 
 
+def test_a_name_that_stops_share_is_not_guessed(put, refusal):
+    instance = small_day(names=["North", "Ana", "Ana", "Cy", "Far", "South"])
+    assert "several stops are called 'Ana'" in refusal(
+        vrpb.read_plan, put("route,name\n1,Ana\n"), instance
+    )
+
+
 def test_types_of_one_name_and_depot_stay_apart(tmp_path):
     alike = [replace(kind, name="van", depot=0) for kind in DAY.vehicle_types]
     instance = small_day(vehicle_types=alike)
