@@ -165,4 +165,4 @@ def named(cells: Sequence[str], header: str) -> list[int]:
 
 
 def _is_comment(row: Row) -> bool:
-    return row.cells[0].startswith("#") and not any(row.cells[1:])
+    return row.cells[0].startswith(("#", "```")) and not any(row.cells[1:])

@@ -62,7 +62,8 @@ _ROLE_WORDS = {
     "demand": phrases(f"{AMOUNT}, load, carga"),
 }
 _MOST = phrases("max, maximum, maxima, maximo, limit, limite")
-_IDLE = FILLERS | phrases("total, order, gross, bruto, vehicle, truck, veiculo, vehiculo, is, flag")
+_VEHICLE = phrases("vehicle, truck, van, veiculo, vehiculo, caminhao, camion")
+_IDLE = FILLERS | _VEHICLE | phrases("total, order, gross, bruto, is, flag")
 _OF_ROLES = _MOST.union(*_ROLE_WORDS.values())
 _IN_TWO_WORDS = {
     r"\b(pick|drop) (up|off)\b": r"\1\2",
@@ -94,8 +95,10 @@ def load_role(header: str) -> str | None:
     has_unit = any(word in _KNOWN for word in words)
     others = [word for word in words if word not in _OF_ROLES and word not in _KNOWN]
     role = next((role for role, own in _ROLE_WORDS.items() if own.intersection(words)), None)
-    if len(others) > (0 if has_unit or role is None else 1):
+    if len(others) > (role == "capacity" or (role is not None and not has_unit)):
         return None
+    if has_unit and role is None and _VEHICLE.intersection(header_words(header)[0]):
+        return "capacity"
     if _MOST.intersection(words):
         return "capacity" if not others and (has_unit or role in ("capacity", "demand")) else None
     return role or ("demand" if has_unit else None)

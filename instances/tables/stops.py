@@ -249,11 +249,17 @@ def _report(parsed: ParsedInstance, table: Table, options: ReadingOptions) -> No
     facts += [f"{both:,} with both"] if both else []
     if "skip cost" in table and not options.get("allow_skips"):
         facts.append("skip costs count only with --allow-skips")
+    if "skip cost" not in table and options.get("allow_skips"):
+        facts.append("no column of skip costs, so none may be left out")
     log.info("%s: %s", table.name, ", ".join(facts))
     marks = {"type", "pickup", *loads.FLAGS.values()}
     if marks.isdisjoint(map(base_role, table.roles)) and "negative" not in options:
-        log.warning(
-            "%s: no type or pickup column, so every stop is a delivery; if there is one, "
-            "give --column type=HEADER or --column pickup=HEADER",
-            table.name,
-        )
+        message = f"{table.name}: no type or pickup column, so every stop is a delivery"
+        if columns := spare.may_hold_kinds(table):
+            doubt(
+                f"{message}: if {table.header.titles(columns)} says otherwise, name it with "
+                "--column type=HEADER, and else with --column ignore=HEADER"
+            )
+        else:
+            remedy = "give --column type=HEADER or --column pickup=HEADER"
+            log.warning("%s; if there is one, %s", message, remedy)

@@ -85,11 +85,13 @@ class Table:
         top = min(map(self.rank, columns), default=None)
         tied = [column for column in columns if self.rank(column) == top]
         if len(tied) > 1:
+            is_load = role in _TELLING[:3]
+            units = "; for several units, give each a capacity with --vehicle-types" * is_load
             raise self.refusal(
                 self.header.row,
                 None,
                 f"the columns {self.header.titles(tied)} could each be the {role}: rename one, "
-                f"or choose with --column {quoted(role) if ' ' in role else role}=HEADER",
+                f"or choose with --column {quoted(role) if ' ' in role else role}=HEADER{units}",
             )
         return tied[0] if tied else None
 

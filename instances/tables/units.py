@@ -49,6 +49,8 @@ def assign_units(
     is_main = rest[:1] == list(quantities)[:1] and not is_half
     if rest and (taker is not None or (given and is_main)):
         pools = {taker: rest, **pools}
+    if fleet is not table:
+        pools = dict(sorted(pools.items(), key=lambda item: min(item[1])))
     if len(pools) > 1:
         units = [_unit(table, quantities, pool, limit, len(pools)) for limit, pool in pools.items()]
         _refuse_lost_kinds(table, units, quantities)
@@ -68,7 +70,7 @@ def _quantities(table: Table, capacities: Mapping[int, Measure]) -> dict[int, Me
             table.header.claims[column] = ("demand", GUESSED)
     columns = [c for c in table.claiming(*QUANTITIES) if c not in table.roles.values()]
     measures = {column: column_measure(table, column) for column in columns}
-    return {
+    sure = {
         column: measure
         for column, measure in measures.items()
         if table.rank(column) < GUESSED
@@ -77,6 +79,7 @@ def _quantities(table: Table, capacities: Mapping[int, Measure]) -> dict[int, Me
             and (measure.is_physical or measure.dimension in ("", *counted))
         )
     }
+    return sure or {c: own for c, own in measures.items() if table.holds_numbers(c)}
 
 
 def _only_unit(
@@ -155,10 +158,10 @@ def _judge(table: Table, fleet: Table, units: list[Unit], limits: Mapping[int, M
                     "give a capacity in each unit with --vehicle-types"
                 )
                 doubt(table.placed(table.header.row, column, message))
-    loose = [column for column in table.spare() if column not in limits or fleet is not table]
-    loose = [column for column in loose if table.holds_numbers(column)]
+    spare = [column for column in table.spare() if column not in limits or fleet is not table]
+    is_open = any(map(table.holds_numbers, spare)) or not units[0].measure.dimension
     for column in limits.keys() - {unit.capacity for unit in units}:
-        if limits[column].dimension and (loose or (fleet is table and limits[column].is_physical)):
+        if limits[column].is_physical if fleet is table else limits[column].dimension and is_open:
             message = (
                 f"no column of the stops is in {quoted(limits[column].name)}, so this limits "
                 f"nothing: name one as in --column 'demand ({limits[column].name})=HEADER', "

@@ -146,6 +146,8 @@ def add_types(
     for row, shift in zip(table.rows, shifts, strict=True):
         if any(TOTAL.fullmatch(folded(cell)) for cell in row.cells[:2]):
             raise table.refusal(row, None, "this row of totals would become a vehicle: delete it")
+        if sum(map(bool, row.cells)) == 1 and not any(table.text(row, role) for role in roles):
+            raise table.refusal(row, None, "this row has no capacity: give it one, or delete it")
         capacity = [
             math.inf
             if column is None or (value := table.amount(row, role)) is None

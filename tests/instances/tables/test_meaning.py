@@ -97,6 +97,12 @@ UNITS = {
         "pickup,5,1,,",
     ),
     "by option": ("type,weight,cbm,capacity (cbm)", ",,,3", "delivery,4,2,", "pickup,5,1,"),
+    "the truck's": (
+        "type,demand,cbm,capacity,truck_cbm",
+        ",,,10,3",
+        "delivery,4,2,,",
+        "pickup,5,1,,",
+    ),
     "own words": ("delivery,pickup,crates,capacity,capacity_crates", ",,,10,3", "4,,2,,", ",5,1,,"),
     "numbered": (
         "type,demand1,demand2,capacity1,capacity2",
@@ -135,6 +141,22 @@ def test_skip_costs_count_by_option(put):
 
 DOUBTED = {
     "two words": (("type,qty", ",", "return,4", "pickup,5"), {"type_codes": "delivery=return"}),
+    "flags beside an unknown quantity": (
+        ("Menge,linehaul,backhaul", "0,0,0", "4,1,0", "5,0,1"),
+        {"columns": {"demand": "Menge"}},
+    ),
+    "a flag under an unknown header": (
+        ("qty,inbound", ",", "4,0", "5,1", "6,0"),
+        {"columns": {"type": "inbound"}, "type_codes": "delivery=0,pickup=1"},
+    ),
+    "half a window": (
+        ("delivery,delivery_end", ",", "4,600", "5,"),
+        {"columns": {"latest": "delivery_end"}},
+    ),
+    "flags beside boxes": (
+        ("qty_boxes,linehaul,backhaul", "0,0,0", "4,1,0", "5,0,1"),
+        {"columns": {"demand": "qty_boxes"}},
+    ),
     "two deliveries": (("type,qty", ",", "drop,4", "delivery,5"), {"type_codes": "pickup=drop"}),
     "flags beside a weight": (
         ("weight,delivery,pickup", ",,", "4,1,0", "5,0,1"),

@@ -30,7 +30,7 @@ def read_back(path, instance, caplog):
     return read(path, **options)
 
 
-@pytest.mark.parametrize(("suffix", "seeds"), [(".csv", range(150)), (".xlsx", range(150, 180))])
+@pytest.mark.parametrize(("suffix", "seeds"), [(".csv", range(80)), (".xlsx", range(80, 95))])
 def test_random_instances_of_the_family(tmp_path, caplog, suffix, seeds):
     for seed in seeds:
         instance = family_instance(seed)

@@ -35,6 +35,8 @@ FORMS = {
     "Depósito,Início,Fim,Duração máxima,Distância máxima\n" + BODY.replace(",50,", ",R$ 50,"),
     "spanish": "Tipo,Cantidad,Peso máximo,Volumen,Coste fijo,Coste/km,Almacén,Hora inicio,"
     "Hora fin,Jornada,Autonomía\n" + BODY.replace("7:30", "450"),
+    "reversed": "\n".join(",".join(line.split(",")[::-1]) for line in TYPES.splitlines()),
+    "fenced": f"```csv\n{TYPES}```\n",
     "tonnes": TYPES.replace("(kg)", "(t)").replace("1200", "1.2").replace("3500", "3.5"),
     "units in cells": TYPES.replace(" (kg)", "").replace("1200", "1.2 t").replace("3500", "3.5 t"),
     "one shift": TYPES.replace("start,end", "shift")
@@ -156,6 +158,7 @@ def test_options_beside_the_types_are_refused(fleet, refusal, option):
         ("depot,capacity (kg)\nA,9\n", "'A' is no depot: write one of 'N', 'S'"),
         ("depot,end depot,capacity (kg)\nN,S,9\n", "ends where it starts"),
         ("type,capacity (kg)\nvan,9\nTotal,9\n", "row of totals"),
+        ("type,capacity (kg)\nvan,9\nPrices of May\n", "row 3: this row has no capacity"),
         ("capacity (kg),skills\n9,cold\n", "skills are not supported"),
         ("capacity (kg),cost per hour\n9,30\n", "costs of time"),
         ("capacity (kg),cost (per hour)\n9,30\n", "costs of time"),
