@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from support import data
+from support import ROOT, data
 from vrpb.instances.reading import read
 
 
@@ -127,3 +127,14 @@ def test_absurd_speeds(warnings):
 @pytest.mark.parametrize("suite", ["gjb", "tv", "ftv", "x", "gelinas", "mixed", "dethloff"])
 def test_benchmarks_make_sense(suite):
     assert {read(path).warnings for path in sorted(data(suite).iterdir())[::4]} == {()}
+
+
+def test_bundled_examples_make_sense():
+    folder = ROOT / "instances" / "examples"
+    options = {
+        **{path.name: {} for path in folder.glob("*.vrpb")},
+        "orders.csv": {"capacity": 1200},
+        "opening-hours.csv": {"capacity": 1200, "speed": 40},
+        "fleet.xlsx": {"speed": 40},
+    }
+    assert {read(folder / name, **own).warnings for name, own in options.items()} == {()}
