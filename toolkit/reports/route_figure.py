@@ -51,7 +51,7 @@ SYMBOLS = {  # the marker and its fill
 def route_figure(instance: Instance, views: list[PlanView]) -> Figure:
     words, layout = wording(instance), lay_out(instance)
     notes = [_notes(words, view) for view in views]
-    caption = [*textwrap.wrap(rules(instance), CAPTION_WIDTH), *filter(None, [layout.note])]
+    caption = [*_wrapped(rules(instance)), *filter(None, [layout.note])]
     keys = _keys(words, views)
     rows = math.ceil(len(keys) / KEYS_IN_A_ROW)
     extra = 0.95 + LINE_INCHES * (max(0, len(caption) - 2) + rows - 1)
@@ -76,6 +76,18 @@ def route_figure(instance: Instance, views: list[PlanView]) -> Figure:
     return figure
 
 
+def _wrapped(caption: str) -> list[str]:
+    """Broken only at its dots."""
+    first, *parts = caption.split(" · ")
+    lines = [first]
+    for part in parts:
+        if len(longer := f"{lines[-1]} · {part}") <= CAPTION_WIDTH:
+            lines[-1] = longer
+        else:
+            lines.append(part)
+    return lines
+
+
 def _notes(words: Wording, view: PlanView) -> list[str]:
     messages = [found.message for found in view.violations[:NOTES_SHOWN]]
     if len(view.violations) > NOTES_SHOWN:
@@ -83,7 +95,7 @@ def _notes(words: Wording, view: PlanView) -> list[str]:
     if view.result and view.result.message:
         messages.append(view.result.message)
     if parts := view.cost_parts(words):
-        messages.append(f"Cost: {', '.join(map(' '.join, parts))}")
+        messages.append(f"Cost: {' + '.join(map(' '.join, parts))}")
     messages += [f"Warning: {doubt}" for doubt in words.instance.warnings[:NOTES_SHOWN]]
     return [
         line

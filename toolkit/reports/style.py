@@ -35,7 +35,8 @@ SPELL_NAMES = {
     "service": "service",
     "late": "late",
 }
-WEIGHTS, MOST_WEIGHTS = (0.8, 1.8), 4  # the eye tells no more widths of line apart
+WEIGHTS, CROWDED_WEIGHTS = (0.8, 1.8), (0.5, 1.2)
+MOST_WEIGHTS = 4  # the eye tells no more widths of line apart
 CLOCK_STEPS = (1, 5, 15, 30, 60, 120, 180, 360, 720, 1440)  # minutes
 UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 CROWDED = 120  # above this many customers, the long legs to and from the depot are faded
@@ -101,7 +102,8 @@ def line_weights(words: Wording) -> dict[Load, tuple[str, float]]:
         names[kind.capacity].add(name)
     if not 1 < len(names) <= MOST_WEIGHTS:
         return {}
-    weights = np.linspace(*WEIGHTS, len(names)).tolist()
+    extremes = CROWDED_WEIGHTS if words.instance.customers > CROWDED else WEIGHTS
+    weights = np.linspace(*extremes, len(names)).tolist()
     return {
         size: (called.pop() if len(called) == 1 else f"capacity {words.load(size)}", weight)
         for (size, called), weight in zip(sorted(names.items()), weights, strict=True)
