@@ -69,21 +69,17 @@ def find_types(
     if "sheet" in options and (is_sheet or (named is None and not is_described)):
         sheets = tables_in(source, None)
     others = [sheet for sheet in sheets if sheet.title != stops.header.sheet.title]
-    own = (
-        [sheet for sheet in others if folded(sheet.title or "") == folded(str(named))]
-        if is_sheet
-        else []
-    )
-    if own:
-        _refuse_fleet_options(options)
-        return vehicles.vehicle_table(source.name, own, _vehicle_columns(options), options)
+    called = [
+        sheet for sheet in others if is_sheet and folded(sheet.title or "") == folded(str(named))
+    ]
+    if called:
+        return _types(source.name, called, options)
     if named is not None:
         return _named_types(named, options, source, stops)
-    found = [sheet for sheet in others if vehicles.holds_types(sheet)]
-    found = [sheet for sheet in found if is_fleet_sheet(sheet, options)] or found
+    titled = [sheet for sheet in others if is_fleet_sheet(sheet, options)]
+    found = titled or list(filter(vehicles.holds_types, others))
     if found and not is_described:
-        _refuse_fleet_options(options)
-        return vehicles.vehicle_table(source.name, found, _vehicle_columns(options), options)
+        return _types(source.name, found, options)
     for title in (quoted(sheet.title or "") for sheet in found[:1]):
         doubt(
             f"{source.name}: the vehicles in the sheet {title} are not used, since the capacity "
@@ -97,20 +93,20 @@ def find_types(
 def _named_types(
     named: File, options: ReadingOptions, source: Source | None = None, stops: Table | None = None
 ) -> Table:
-    _refuse_fleet_options(options)
     with opened(named, options.get("encoding")) as file:
         limits.require_size(len(file.data), limits.MAX_TABLE_BYTES, "a table of vehicle types")
         sheets = tables_in(file, None)
         if source and stops and file.data == source.data:
             sheets = [sheet for sheet in sheets if sheet.title != stops.header.sheet.title]
         sheets = [sheet for sheet in sheets if is_fleet_sheet(sheet, options)] or sheets
-        return vehicles.vehicle_table(file.name, sheets, _vehicle_columns(options), options)
+        return _types(file.name, sheets, options)
 
 
-def _refuse_fleet_options(options: ReadingOptions) -> None:
+def _types(name: str, sheets: Sequence[Sheet], options: ReadingOptions) -> Table:
     for option in (option for option in _FLEET_OPTIONS if option in options):
         flag = option.replace("_", "-")
         raise InputError(f"--{flag} and the vehicle types both describe the fleet: give one")
+    return vehicles.vehicle_table(name, sheets, _vehicle_columns(options), options)
 
 
 def replace_fleet(parsed: ParsedInstance, named: File, options: ReadingOptions) -> None:

@@ -2,7 +2,7 @@
 
 import itertools
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 
 from vrpb.instances.files.doubts import doubt
 from vrpb.instances.files.numerals import readings
@@ -25,6 +25,7 @@ from vrpb.instances.tables.vocabulary import (
 SAMPLED_CELLS = 200
 MAX_SITE_COLUMNS = 30
 
+_TALLY_HEADER = re.compile(r"^..?$|haul|customer|client|node|stops|deliver|pickup|dimension")
 _DAY_HEADER = re.compile(r"((delivery|pickup|visit|service) )?(date|day|data|dia|fecha)( entrega)?")
 
 
@@ -76,11 +77,19 @@ def _suspicion(
     if role == "capacity" and not has_types and len(texts) > at_depots:
         is_limit = table.rank(column) == GUESSED and measure_of(title).is_physical
         return ("a limit for each stop", "plan such stops apart") if is_limit else None
-    if not role and len(texts) == at_depots and len(table.rows) > 2 * at_depots + 1:
+    is_lone = not role and len(texts) == at_depots and len(table.rows) > 2 * at_depots + 1
+    if is_lone and not (_TALLY_HEADER.search(folded(title)) and _is_tally(texts[0], parsed)):
         return "a number for the depot alone", "name it as in --column 'capacity (m3)=HEADER'"
     if role in ("", "demand") and title and len(set(texts)) > 2 and _counts_ones(table):
         return "numbers beside quantities of 0 and 1", "name it with --column demand=HEADER"
     return None
+
+
+def _is_tally(text: str, parsed: ParsedInstance) -> bool:
+    """Benchmark tables state how many deliveries, pickups or stops they have."""
+    customers, pickups = len(parsed.ids) - len(parsed.depots), sum(parsed.is_pickup)
+    tallies = {0, pickups, customers - pickups, customers, len(parsed.ids)}
+    return not tallies.isdisjoint(readings(text).values())
 
 
 def _counts_ones(table: Table) -> bool:
@@ -106,11 +115,12 @@ def judge_vehicles(table: Table) -> None:
             _doubt(table, column, "numbers", "name it as in --column 'fixed cost=HEADER'")
 
 
-def sites(table: Table) -> dict[str, list[str]]:
+def sites(table: Table, depots: Collection[int]) -> dict[str, list[str]]:
     """The columns that could say which row of a matrix a stop has; the likeliest come first."""
     labels = table.claiming("id", "name")
     others = [c for c in table.spare(untitled=True) if c not in table.header.claims]
-    full = (c for c in labels + others if len(table.filled(c)) == len(table.rows))
+    stops = [row for node, row in enumerate(table.rows) if node not in depots]
+    full = (c for c in labels + others if all(row.cell(c) for row in stops))
     return {
         table.header.row.cell(column) or f"column {column + 1}": [
             cleaned(row.cell(column)) for row in table.rows

@@ -60,7 +60,7 @@ def parse_table(source: Source, options: ReadingOptions) -> ParsedInstance:
         columns = [(unit.capacity, unit.measure) for unit in units]
         vehicles.add_types(parsed, types, columns, capacities, shifts)
     spare.judge_stops(table, parsed, has_types=types is not None)
-    parsed.sites = spare.sites(table)
+    parsed.sites = spare.sites(table, set(parsed.depots))
     table.report()
     _report(parsed, table, options)
     return parsed

@@ -39,6 +39,7 @@ def assign_units(
         names = list(dict.fromkeys(measure.dimension for measure in quantities.values()))[:given]
         columns = [[c for c in quantities if quantities[c].dimension == name] for name in names]
         return [_unit(table, quantities, pool, None, len(columns)) for pool in columns]
+    # The quantities in no capacity's unit go to one that has none, or else to the option's.
     taker = fleet.best("capacity", blank)
     if taker is None and unmatched and not given:
         taker = unmatched[0]

@@ -247,3 +247,14 @@ def test_several_orders_at_one_site(put, refusal):
     assert "duplicate id 'A'" in refusal(read, by_id, capacity=9, matrix=matrix)
     apart = put("name,x,y,qty\ndepot,0,0,\nA,1,1,4\nA,2,2,5\n")
     assert "duplicate name 'A'" in refusal(read, apart, capacity=9)
+
+
+def test_a_column_of_sites_may_be_empty_at_the_depot(put):
+    text = "id,site,delivery,pickup\ndepot,,,\n1,A,4,\n2,A,,5\n"
+    matrix = put(",depot,A\ndepot,0,4\nA,6,0\n", "roads.csv")
+    assert read(put(text), capacity=9, matrix=matrix).matrix[2].tolist() == [6, 0, 0]
+
+
+def test_counts_on_the_depots_row_are_no_capacities(put):
+    text = table("delivery,pickup,L,B", ",,2,1", "4,,,", "5,,,", ",3,,")
+    assert read(put(text), capacity=9).warnings == ()
