@@ -18,12 +18,16 @@ if TYPE_CHECKING:
 # Estimates of what writing takes: seconds at any size, and seconds for each customer.
 PRINTING = (0.05, 1.5e-4)
 WRITING = {".xlsx": (0.2, 2e-4), ".html": (0.1, 4e-4), ".svg": (0.9, 2e-4), ".png": (0.9, 2e-4)}
+WRITING |= dict.fromkeys((".csv", ".geojson"), (0.0, 4e-5))
+FAMILY_FACTOR = 2  # times, units and vehicles about double what is written of each customer
 
 
 def overhead(terminal: Terminal, instance: "Instance", outputs: Sequence[Path] = ()) -> float:
     """The seconds that the command has spent so far, and will spend after solving."""
-    costs = [PRINTING, *(WRITING.get(path.suffix.lower(), (0.0, 0.0)) for path in outputs)]
-    ahead = sum(fixed + each * instance.customers for fixed, each in costs)
+    costs = [WRITING.get(path.suffix.lower(), (0.0, 0.0)) for path in outputs]
+    rows = instance.customers * (FAMILY_FACTOR if instance.features else 1)
+    ahead = PRINTING[0] + PRINTING[1] * instance.customers
+    ahead += sum(fixed + each * rows for fixed, each in costs)
     return time.monotonic() - terminal.started + ahead
 
 
