@@ -10,6 +10,7 @@ from typing import Any
 
 from vrpb.batch.records import Subject
 from vrpb.core.errors import InputError
+from vrpb.instances.options import FILE_OPTIONS
 from vrpb.instances.reading import read
 from vrpb.instances.suites import downloads
 from vrpb.instances.suites.references import find_reference
@@ -24,8 +25,10 @@ logger = logging.getLogger(__name__)
 def collect(sources: Iterable[Source], options: Mapping[str, Any]) -> list[Subject]:
     """Read every instance. One that cannot be read is kept with its error, unless all are."""
     found: dict[tuple[str, object], Subject] = {}
+    given = [options.get(keyword) for keyword in FILE_OPTIONS]
+    side_files = {Path(file).resolve() for file in given if isinstance(file, str | os.PathLike)}
     for source in sources:
-        for path, defaults in _files(source):
+        for path, defaults in _files(source, side_files):
             subject = _read(path, {**defaults, **options})
             content = subject.instance.fingerprint if subject.instance else path.resolve()
             found.setdefault((path.stem, content), subject)
@@ -40,7 +43,7 @@ def collect(sources: Iterable[Source], options: Mapping[str, Any]) -> list[Subje
     return _named_apart(subjects)
 
 
-def _files(source: Source) -> Iterator[tuple[Path, dict[str, Any]]]:
+def _files(source: Source, side_files: set[Path]) -> Iterator[tuple[Path, dict[str, Any]]]:
     """Each file, with the reading options that its source implies."""
     if isinstance(source, str) and source in downloads.SUITES:
         files = downloads.files(source)
@@ -50,7 +53,7 @@ def _files(source: Source) -> Iterator[tuple[Path, dict[str, Any]]]:
         return
     path = Path(source)
     if path.is_dir():
-        yield from ((file, {}) for file in _folder(path))
+        yield from ((file, {}) for file in _folder(path) if file.resolve() not in side_files)
     elif path.exists():
         yield path, {}
     else:

@@ -7,6 +7,7 @@ import pytest
 from pyomo.opt import SolverResults, SolverStatus, TerminationCondition
 
 import vrpb
+from support import family
 from support.oracle import brute_force, random_instance, true_cost
 from vrpb.core.errors import InputError
 from vrpb.core.runtime.budget import Budget
@@ -50,6 +51,18 @@ def test_each_interface_agrees_with_brute_force(name):
         instance = random_instance(seed, customers=4)
         run, optimum = Run(instance), brute_force(instance)[0]
         solve(instance, run, solver=name, strengthen=False)
+        assert run.settled
+        assert run.cost == pytest.approx(optimum, rel=1e-9)
+        assert run.bound <= optimum * (1 + 1e-12)
+
+
+@pytest.mark.parametrize("name", ["xpress", "gurobi", "cplex_direct", "cbc", "glpk"])
+def test_each_solver_agrees_with_brute_force_on_the_family(name):
+    installed(name)
+    for seed in range(6):
+        instance = family.family_instance(seed, customers=3, badly_scaled=False)
+        run, optimum = Run(instance), family.brute_force(instance)[0]
+        solve_three_index(instance, run, solver=name, strengthen=False)
         assert run.settled
         assert run.cost == pytest.approx(optimum, rel=1e-9)
         assert run.bound <= optimum * (1 + 1e-12)

@@ -129,6 +129,24 @@ def test_another_versions_run_keeps_only_the_claims_that_hold(cli, made, claim, 
     assert (rows()[0]["status"], len(made), run_files()[0].read_bytes()) == (status, 1, before)
 
 
+def test_a_folder_of_days_with_one_fleet_keeps_types_and_skips_through_resuming(tmp_path):
+    days = tmp_path / "days"
+    days.mkdir()
+    (days / "fleet.csv").write_text("type,count,capacity,fixed cost\nvan,1,4,1\ntruck,1,9,50\n")
+    (days / "monday.csv").write_text(
+        "id,type,demand,x,y,skip cost\nD,depot,0,0,0,\n"
+        "A,delivery,8,3,4,\nB,delivery,4,-3,4,\nC,delivery,1,300,400,7\n"
+    )
+    options = {"vehicle_types": days / "fleet.csv", "allow_skips": True, "iterations": 200}
+    for resumed in (0, 2):
+        done = vrpb.bench(days, tmp_path / "out", methods=["ils", "paper"], workers=1, **options)
+        ils, paper = done.runs
+        assert (done.resumed, ils["cost"], ils["skipped"]) == (resumed, 60 + 11 + 7, 1)
+        assert "cannot honour vehicle types" in paper["error"]
+    saved = json.loads(run_files(tmp_path / "out")[0].read_text())
+    assert sorted(zip(saved["types"], saved["routes"], strict=True)) == [(1, [2]), (2, [1])]
+
+
 def test_options_need_not_be_plain_data(tmp_path, made):
     options = {"methods": "ils", "iterations": 9, "capacity": np.int64(12)}
     assert [vrpb.bench(PLAIN, tmp_path, **options).resumed for _ in "12"] == [0, 1]

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import time
 from contextlib import ExitStack
+from functools import partial
 from importlib import metadata
 
 import pytest
@@ -80,6 +81,13 @@ def test_parallel_searches_match_local_ones_and_survive_the_loss_of_a_worker(clu
     local = [vrpb.solve(instance, "ils", iterations=200, seed=seed) for seed in (1, 2)]
     assert remote.cost == min(result.cost for result in local)
     assert vrpb.solve(plain, scheduler=cluster.address, time_limit=60).status == "optimal"
+
+    fleet = vrpb.generate(20, vehicle_types=3, depots=2)
+    start = vrpb.solve(fleet, "ils", iterations=1).plan
+    searched = partial(vrpb.solve, fleet, "ils", iterations=500, initial=start)
+    remote = searched(scheduler=cluster.address)
+    assert remote.cost == min(searched(seed=seed).cost for seed in (1, 2)) < fleet.cost(start)
+    assert len(set(remote.plan.types)) > 1
 
     def once_there_is_a_plan(progress):
         if progress.cost is not None and cluster.workers[0].poll() is None:
