@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from vrpb.core.instance import Instance
 from vrpb.core.runtime.progress import Progress
 from vrpb.core.runtime.run import Run
-from vrpb.engine.clock import Clock
+from vrpb.engine.fair_budget import FairBudget
 
 ProgressCallback = Callable[[Progress], object]
 
@@ -26,7 +26,7 @@ class Supervisor:
     def __init__(
         self, instance: Instance, seconds: float, *, overtime: float = 0.0, gap: float = 0.0
     ) -> None:
-        self._clock = Clock(seconds, overtime, lambda: self.run.plan is not None)
+        self._clock = FairBudget(seconds, overtime, lambda: self.run.plan is not None)
         self.run: Run = Run(instance, self._clock, gap)
         self.interrupted = False
         self._returned = threading.Event()

@@ -11,7 +11,7 @@ FIRST_PLAN_SECONDS = 1.2  # in which a solver that has been imported gives a fir
 FIRST_PLAN_TO_IMPORTS = 2  # on a slow or busy machine, the imports tell how long that will take
 
 
-class Clock(Budget):
+class FairBudget(Budget):
     """A budget that loading takes only a share of, with overtime while there is no plan to show."""
 
     def __init__(self, seconds: float, overtime: float, has_plan: Callable[[], bool]) -> None:

@@ -8,7 +8,7 @@ from numba.core.compiler_lock import global_compiler_lock
 
 import vrpb
 from vrpb.engine import runner
-from vrpb.engine.clock import FAIR_SHARE, Clock
+from vrpb.engine.fair_budget import FAIR_SHARE, FairBudget
 
 
 @pytest.fixture
@@ -27,7 +27,7 @@ def wait(monkeypatch):
     [(8, [1, 2], 5), (8, [100], 2), (8, [5, 5, 5], 2), (math.inf, [100], math.inf)],
 )
 def test_loading_counts_until_only_the_fair_share_is_left(wait, limit, loads, left):
-    clock = Clock(limit, 0.0, has_plan=lambda: True)
+    clock = FairBudget(limit, 0.0, has_plan=lambda: True)
     for seconds in loads:
         clock.begin_loading()
         clock.begin_loading()
@@ -41,7 +41,7 @@ def test_loading_counts_until_only_the_fair_share_is_left(wait, limit, loads, le
 
 
 def test_compiling_uses_up_neither_the_limit_nor_the_share_of_loading(wait):
-    clock = Clock(8, 0.0, has_plan=lambda: True)
+    clock = FairBudget(8, 0.0, has_plan=lambda: True)
     clock.begin_loading()
     clock.pause()
     wait(100)
