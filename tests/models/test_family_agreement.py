@@ -1,4 +1,4 @@
-"""The exact methods against brute force on the whole family, each wherever it honours the rules.
+"""The exact methods against brute force on the whole family.
 
 A seeded sample runs by default. VRPB_AGREEMENT=full runs 5,000 tiny instances with time features
 and 10,000 that mix all features; `-k` picks a method or a kind, and VRPB_SHARD=2/8 the second of
@@ -20,15 +20,14 @@ from support.family import (
 from vrpb.core.runtime.budget import Budget
 from vrpb.core.runtime.run import Run
 from vrpb.engine.compression import compressed
-from vrpb.engine.methods import METHODS
 from vrpb.engine.runner import load_steps
 from vrpb.engine.settings import Settings
 
 FULL = os.environ.get("VRPB_AGREEMENT") == "full"
 SHARD, SHARDS = map(int, os.environ.get("VRPB_SHARD", "1/1").split("/"))
-BATCH = 100 if FULL else 20
+BATCH = 100 if FULL else 10
 FIRST_SEED = 100_000  # past those of the other tests
-SIZES = {"time": 5_000, "mixes": 10_000} if FULL else {"time": 20, "mixes": 40}
+SIZES = {"time": 5_000, "mixes": 10_000} if FULL else {"time": 20, "mixes": 30}
 BATCHES = [
     (kind, first)
     for kind, size in SIZES.items()
@@ -55,12 +54,8 @@ def solved(instance, method, seed):
 @pytest.mark.parametrize(("kind", "first"), BATCHES)
 @pytest.mark.parametrize("method", ["three-index", "branch-price", "hybrid"])
 def test_agrees_with_brute_force(method, kind, first):
-    honoured = 0
     for seed in range(first, first + BATCH):
         instance = family_instance(seed, random_time_features(seed) if kind == "time" else None)
-        if not instance.features <= METHODS[method].honours:
-            continue
-        honoured += 1
         optimum, run = brute_force(instance)[0], solved(instance, method, seed)
         assert run.settled, seed
         assert (run.infeasible is not None) == (run.plan is None) == (optimum == math.inf), seed
@@ -68,5 +63,3 @@ def test_agrees_with_brute_force(method, kind, first):
             assert true_cost(instance, run.plan) == pytest.approx(run.cost, rel=1e-12), seed
             assert run.cost == pytest.approx(optimum, rel=1e-7, abs=0), seed
             assert run.bound <= optimum * (1 + 1e-12), seed
-    if not honoured:
-        pytest.skip(f"{method} refuses these features")

@@ -70,6 +70,29 @@ def test_both_checks_agree_with_the_rules_and_with_the_solvers():
     assert rules > {"longest-distance", "unknown-type", "fleet-size", "closed-road"}
 
 
+def test_the_checks_agree_on_times_of_any_magnitude():
+    sizes, verdicts = [0, 1e-9, 0.1, 7, 30, 1.7e9, 1.7e9 + 5, 1e14], set()
+    for seed in range(SEEDS):
+        rng = random.Random(seed)
+        times = rng.sample(sizes, 3)
+        limits = [*times, INF, INF]
+        start, end = sorted([rng.choice(times), rng.choice(limits)])
+        instance = line(
+            windows=[sorted([rng.choice(times), rng.choice(limits)]) for _ in range(4)],
+            durations=[rng.choices([0, 0, *times], k=4) for _ in range(4)],
+            service_times=[0, *rng.choices([0, 0, *times], k=3)],
+            vehicle_types=[
+                VehicleType(capacity=5, start=start, end=end, max_duration=rng.choice(limits))
+            ],
+        )
+        plan = Plan(rng.choice([[[1, 2, 3]], [[2], [1, 3]]]))
+        valid = check(instance, plan).valid  # raises where the two disagree
+        if instance.time_tolerance > math.ulp(max(times)):  # the solvers add in floating point
+            assert valid or not is_valid(instance, plan), seed
+        verdicts.add(valid)
+    assert verdicts == {False, True}
+
+
 VANS = [VehicleType(capacity=3, count=1, name="van"), VehicleType(capacity=9, name="truck")]
 CLOCK = {"clock": Clock("24h"), "speed": 60}
 DAY = [(480, 1080), (480, 500), (600, 660), (0, INF)]

@@ -108,6 +108,7 @@ KG_M3 = {"demands": [(0, 0), (1, 3), (1, 3), (1, 3)], "capacity": (9, 5), "units
             "take at least 3 h 30 min, and the working days of 1 vehicle come to 3 h 00 min",
             "lengthen the day, or use --vehicles 2 or more",
         ),
+        (day(max_distance=5), "to 'Farm' and back", "use --max-distance 60 or more"),
         (day(max_distance=50), "to 'Farm' and back is 60 long", "use --max-distance 60 or more"),
         (
             day(vehicle_types=VANS),
@@ -129,7 +130,7 @@ KG_M3 = {"demands": [(0, 0), (1, 3), (1, 3), (1, 3)], "capacity": (9, 5), "units
     ],
 )
 def test_the_message_gives_cause_and_remedy(instance, cause, remedy):
-    before, _, after = diagnose(instance).rpartition(": ")
+    before, _, after = diagnose(instance).split(" (2 others")[0].rpartition(": ")
     assert cause in before
     assert remedy in after
 

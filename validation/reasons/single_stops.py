@@ -29,7 +29,7 @@ class Obstacle(NamedTuple):
 
 
 def unservable_stop(instance: Instance) -> str | None:
-    """The first such customer, with what stops the type that comes closest to serving it."""
+    """The worst such customer, with what stops the type that comes closest to serving it."""
     if instance.customers > ALWAYS_SEARCHED and not _unserved(instance, direct=True)[0].any():
         return None
     unserved, obstacles = _unserved(instance, direct=False)
@@ -38,20 +38,25 @@ def unservable_stop(instance: Instance) -> str | None:
     # One that no way reaches in time may only lie behind another that is late.
     arrivals = [o.needed for own in obstacles.values() for o in own if o.rule == "window"]
     reached = unserved & np.isfinite(arrivals).any(axis=0)
-    stop = int((reached if reached.any() else unserved).argmax())
 
-    def distance_from_serving(kind: VehicleType) -> tuple[int, float]:
+    def hardest(kind: VehicleType, stop: int) -> tuple[int, float, Obstacle]:
+        """The first obstacle; an earlier rule, and then a larger excess, is the harder."""
         first = next(obstacle for obstacle in obstacles[kind] if obstacle.blocks[stop])
-        allowed = np.broadcast_to(first.allowed, first.needed.shape)[stop]
+        allowed = first.allowed if isinstance(first.allowed, float) else first.allowed[stop]
         excess = first.needed[stop] - allowed if allowed < math.inf else math.inf
-        return -OBSTACLES.index(first.rule), float(excess)
+        return -OBSTACLES.index(first.rule), float(excess), first
 
-    kind = min(obstacles, key=distance_from_serving)
-    obstacle = next(obstacle for obstacle in obstacles[kind] if obstacle.blocks[stop])
+    def closest(stop: int) -> VehicleType:
+        return min(obstacles, key=lambda kind: hardest(kind, stop)[:2])
+
+    stops = np.flatnonzero(reached if reached.any() else unserved).tolist()
+    stop = max(stops, key=lambda stop: hardest(closest(stop), stop)[:2])
+    kind = closest(stop)
+    obstacle = hardest(kind, stop)[2]
     cause, remedy = _explained(instance, kind, stop, obstacle)
     if len(obstacles) > 1:
-        closest = type_name(instance, kind)
-        cause = f"no vehicle can serve {listed(instance, [stop])}; for {closest}, {cause}"
+        which = type_name(instance, kind)
+        cause = f"no vehicle can serve {listed(instance, [stop])}; for {which}, {cause}"
     others = [node for node in np.flatnonzero(unserved).tolist() if node != stop]
     also = f" ({counted(len(others), 'other')} cannot be served either: {listed(instance, others)})"
     return f"{cause}: {remedy}{or_skip(instance, [stop], 'it')}{also if others else ''}"

@@ -58,13 +58,13 @@ def test_a_model_file_has_the_optimum(suffix, first, tmp_path):
 
 
 def far_cluster(**details):
-    points = [(0, 0), (0, 1), (50, 0), (50, 0), (50, 0)]
-    return vrpb.Instance.from_coordinates(points, [0] * 5, [0] * 5, capacity=1, **details)
+    points = [(0, 0), (0, 1), (50, 0), (50, 0)]
+    return vrpb.Instance.from_coordinates(points, [0] * 4, [0] * 4, capacity=1, **details)
 
 
 @both_strengths
 def test_no_time_and_no_load_let_no_subtour_through(strengthen):
-    instance = far_cluster(windows=[(0, 9)] * 5, durations=np.zeros((5, 5)))
+    instance = far_cluster(windows=[(0, 9)] * 4, durations=np.zeros((4, 4)))
     assert_decides(instance, strengthen=strengthen)
 
 
@@ -73,7 +73,7 @@ def test_no_time_and_no_load_let_no_subtour_through(strengthen):
 @pytest.mark.parametrize("rule", ["window", "duration", "distance"])
 def test_a_hundred_millionth_decides_what_is_within_a_limit(rule, spare, strengthen):
     limit = (51 + math.hypot(50, 1)) * (1 + spare)
-    details = {"windows": [(0, limit)] * 5} if rule == "window" else {f"max_{rule}": limit}
+    details = {"windows": [(0, limit)] * 4} if rule == "window" else {f"max_{rule}": limit}
     assert_decides(far_cluster(vehicles=2, **details), strengthen=strengthen)
 
 
@@ -101,8 +101,8 @@ def test_times_of_any_magnitude(factor, offset):
 
 @both_strengths
 def test_the_best_plan_may_have_no_routes(strengthen):
-    instance = far_cluster(skip_costs=[INF, 1, 2, 3, 4], allow_skips=True)
-    assert_decides(instance, 10, strengthen=strengthen)
+    instance = far_cluster(skip_costs=[INF, 1, 2, 3], allow_skips=True)
+    assert_decides(instance, 6, strengthen=strengthen)
 
 
 def test_a_run_that_ends_during_the_build_logs_no_error(caplog):
