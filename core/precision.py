@@ -13,7 +13,7 @@ from vrpb.core.instance import Instance
 from vrpb.core.plan import Plan
 from vrpb.core.problem.distances import ROUNDINGS
 
-DECIMALS = 4  # the most that a cost step has
+DECIMALS = 3  # the most that a cost step has
 WHOLE_STEPS = 2.0**53  # a float counts so many steps that are whole numbers,
 DECIMAL_STEPS = 2.0**40  # and so many others, with room for the rounding of sums
 LAST_DIGITS = 8  # units in the last place by which two sums of the same numbers may differ
@@ -72,7 +72,8 @@ class Precision:
         if self._whole:
             return 0.0
         stake = min(max(0.0, cost - self.fleet_cost), ORDINARY * self.driving)
-        return max(gap.TOLERANCE * stake, _noise(cost) if self._counts(cost) else 0.0)
+        tolerance = min(gap.TOLERANCE * stake, float(self.step) / 2 or math.inf)
+        return max(tolerance, noise(cost) if self._counts(cost) else 0.0)
 
     def proves(self, bound: float, cost: float) -> bool:
         return bound >= cost - self.tolerance(cost)
@@ -80,7 +81,7 @@ class Precision:
     def exceeds(self, bound: float, cost: float) -> bool:
         """Whether the bound lies above the cost by more than the tolerance and rounding."""
         exact = self._whole and self._counts(cost)
-        return bound > cost + (0.0 if exact else self.tolerance(cost) + _noise(cost))
+        return bound > cost + (0.0 if exact else self.tolerance(cost) + noise(cost))
 
     def sharpened(self, bound: float) -> float:
         """The bound after what costs imply: they are never negative, and may come in steps."""
@@ -106,10 +107,8 @@ class Precision:
 
     def blurs(self, cost: float, other: float) -> bool:
         """Whether rounding can hide a difference that matters between plans of these costs."""
-        noise = _noise(cost)
-        return abs(cost - other) <= noise and noise > max(
-            self.tolerance(cost), float(self.step) / 2
-        )
+        blur = noise(cost)
+        return abs(cost - other) <= blur and blur > max(self.tolerance(cost), float(self.step) / 2)
 
     def _counts(self, cost: float) -> bool:
         """Whether costs of this size are known to the step."""
@@ -137,7 +136,8 @@ def common_divisor(*numbers: Fraction) -> Fraction:
     )
 
 
-def _noise(cost: float) -> float:
+def noise(cost: float) -> float:
+    """What rounding can make of a sum of this size."""
     return LAST_DIGITS * math.ulp(cost)
 
 

@@ -73,6 +73,11 @@ def test_what_every_plan_pays_widens_no_tolerance(instance):
     assert 0 < Precision(instance).tolerance(brute_force(instance)[0]) < 1e-4
 
 
+def test_no_tolerance_spans_a_step():
+    precision = Precision(on(LENGTHS * 1e8, vehicle_cost=0.1))
+    assert not precision.proves(1e9, 1e9 + 0.1)
+
+
 def test_no_plan_of_the_family_is_rounded_past():
     checked = 0
     for seed in range(200):

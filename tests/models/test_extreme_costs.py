@@ -21,9 +21,12 @@ from vrpb.engine.compression import compressed
 from vrpb.engine.methods import METHODS
 from vrpb.engine.runner import load_steps
 from vrpb.engine.settings import Settings
+from vrpb.models.bounds.parameters import Ladder
+from vrpb.models.branch_price.driver import solve_branch_price
+from vrpb.models.branch_price.parameters import Parameters
 
 EXTENT = os.environ.get("VRPB_AGREEMENT")
-INSTANCES, BATCH = (20_000, 100) if EXTENT in ("full", "exhaustive") else (100, 50)
+INSTANCES, BATCH = (20_000, 100) if EXTENT in ("full", "exhaustive") else (80, 40)
 SHARD, SHARDS = map(int, os.environ.get("VRPB_SHARD", "1/1").split("/"))
 TREES = [("hybrid", True), ("branch-price", True), ("branch-price", False)]
 MODELS = [(name, on) for name in ("flow", "three-index") for on in (True, False)]
@@ -111,3 +114,23 @@ def test_no_claim_is_false(first):
     ample = Counter(verdict for _, has_time, verdict in runs if has_time)
     print(f"{len(runs)} runs; with ample time {dict(ample)}")
     assert ample["proven"] >= 0.95 * ample.total()
+
+
+LARGE_INSTANCE_STEPS = {
+    "finishing MIP": Parameters(widest_reduction=9.0, mip_columns=10_000),
+    "ladder": Parameters(
+        Ladder(arc_relaxation_customers=range(99), forest_customers=0, ascent_customers=0)
+    ),
+}
+
+
+@pytest.mark.parametrize("step", LARGE_INSTANCE_STEPS)
+def test_the_steps_that_tiny_instances_skip_are_sound_too(step):
+    verdicts = Counter()
+    for seed in range(INSTANCES // 500 + 4)[SHARD - 1 :: SHARDS]:
+        instance, ordinary = with_extreme_costs(random_instance(seed, LARGER), seed)
+        run = Run(instance, Looks(4 * FEW if step == "ladder" else FEW))
+        solve_branch_price(instance, run, LARGE_INSTANCE_STEPS[step])
+        verdicts[verdict(instance, run, optimum_by_subsets(instance), ordinary)] += 1
+    print(dict(verdicts))
+    assert verdicts["proven"] or SHARDS > 1

@@ -60,6 +60,11 @@ def with_extreme_costs(instance, seed):
     if shape == "as it is" or limited or instance.times is not None:
         lengths = instance.distance_matrix()
         ordinary = max(ordinary, lengths[np.isfinite(lengths)].max())
+        on_a_plane = instance.distance in ("exact", "round", "dimacs")
+        if on_a_plane and not limited and instance.times is None and nodes > 4:
+            points = instance.coordinates.copy()
+            points[rng.integers(nodes), 0] += huge() / 2 * rng.integers(2)  # one far away
+            instance = replace(instance, coordinates=points)
     else:
         matrix = usual((nodes, nodes))
         if shape == "any":
@@ -77,7 +82,8 @@ def with_extreme_costs(instance, seed):
             matrix = rng.integers(1, 4, matrix.shape) * huge() / 4 + rng.integers(
                 3, size=(nodes, 1)
             )
-            matrix, ordinary = matrix + rng.integers(3, size=matrix.shape), max(ordinary, 4)
+            matrix += rng.integers(3, size=matrix.shape)
+            ordinary = matrix.max()
         if rng.random() < 0.3:
             matrix = np.minimum(matrix, matrix.T)
         matrix[np.isinf(instance.distance_matrix())] = math.inf

@@ -17,7 +17,7 @@ from vrpb.core.arrays import Floats
 from vrpb.core.implications import route_range
 from vrpb.core.instance import Instance
 from vrpb.core.plan import Plan
-from vrpb.core.precision import ORDINARY, common_divisor
+from vrpb.core.precision import ORDINARY, common_divisor, noise
 from vrpb.core.problem.distances import ROUNDINGS
 from vrpb.core.problem.features import Feature
 from vrpb.core.problem.numbers import MAX_NUMBER
@@ -97,9 +97,12 @@ class _CompressedRun(Run):
 
     def _pass_proof_on(self) -> None:
         """A proof holds in true costs too, though a float of their size may be too coarse."""
-        shown, source = self._shown, self.bound_source
-        if source and self.plan is not None and self.precision.proves(self.bound, self.cost):
-            shown.offer_bound(shown.cost - shown.precision.tolerance(shown.cost), source)
+        cost, source = self.cost, self.bound_source
+        if source and cost < math.inf and self.precision.proves(self.bound, cost):
+            true_cost = self._shown.cost
+            tolerance = self._shown.precision.tolerance(true_cost)
+            if cost - self.bound <= (tolerance and tolerance + noise(cost)):
+                self._shown.offer_bound(true_cost - tolerance, source)
 
 
 def _costs(instance: Instance) -> Costs:
