@@ -31,7 +31,7 @@ SHARD, SHARDS = map(int, os.environ.get("VRPB_SHARD", "1/1").split("/"))
 TREES = [("hybrid", True), ("branch-price", True), ("branch-price", False)]
 MODELS = [(name, on) for name in ("flow", "three-index") for on in (True, False)]
 LARGER = 10  # customers, for cuts and branching; that oracle sums floats
-AMPLE, FEW = 20_000, 800  # looks at the clock
+AMPLE, FEW = 4_000, 500  # looks at the clock
 
 
 class Looks(Budget):
