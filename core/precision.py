@@ -24,8 +24,9 @@ ORDINARY = 50  # typical arcs for each customer; what a plan costs beyond that i
 class Precision:
     """The costs of one instance: their step, their usual size, and the tolerance that follows."""
 
-    def __init__(self, instance: Instance) -> None:
-        self._instance = instance
+    def __init__(self, instance: Instance, original: "Precision | None" = None) -> None:
+        """`original` is of the instance that this one stands in for."""
+        self._instance, self._original = instance, original
 
     @cached_property
     def step(self) -> Fraction:
@@ -72,7 +73,7 @@ class Precision:
         if self._whole:
             return 0.0
         stake = min(max(0.0, cost - self.fleet_cost), ORDINARY * self.driving)
-        tolerance = min(gap.TOLERANCE * stake, float(self.step) / 2 or math.inf)
+        tolerance = min(gap.TOLERANCE * stake, self._half_step)
         return max(tolerance, noise(cost) if self._counts(cost) else 0.0)
 
     def proves(self, bound: float, cost: float) -> bool:
@@ -113,6 +114,11 @@ class Precision:
     def _counts(self, cost: float) -> bool:
         """Whether costs of this size are known to the step."""
         return cost < (WHOLE_STEPS if self._whole else float(self.step) * DECIMAL_STEPS)
+
+    @cached_property
+    def _half_step(self) -> float:
+        own = float(self.step) / 2 or math.inf
+        return own if self._original is None else min(own, self._original._half_step)
 
     @cached_property
     def _whole(self) -> bool:

@@ -17,7 +17,7 @@ from vrpb.core.arrays import Floats
 from vrpb.core.implications import route_range
 from vrpb.core.instance import Instance
 from vrpb.core.plan import Plan
-from vrpb.core.precision import ORDINARY, common_divisor, noise
+from vrpb.core.precision import ORDINARY, Precision, common_divisor, noise
 from vrpb.core.problem.distances import ROUNDINGS
 from vrpb.core.problem.features import Feature
 from vrpb.core.problem.numbers import MAX_NUMBER
@@ -68,6 +68,7 @@ def compressed(instance: Instance, run: Run) -> tuple[Instance, Run]:
 class _CompressedRun(Run):
     def __init__(self, instance: Instance, shown: Run, compression: Compression) -> None:
         super().__init__(instance, shown.budget)
+        self.precision = Precision(instance, shown.precision)
         self._shown, self._compression = shown, compression
         if shown.plan is not None:
             self.offer_plan(shown.plan)
