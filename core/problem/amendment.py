@@ -17,6 +17,7 @@ from vrpb.core.problem.vehicles import VehicleType
 
 CHOICES = {"fleet": FLEET_RULES, "distance": DISTANCE_RULES, "order": ORDERS}
 HOURS_OR_MINUTES = 24  # beside times of day, a bare duration up to this could be either
+FASTEST_KM_AN_HOUR = 1_000  # a higher speed is in the unit of the matrix already
 
 
 def amended(data: Data, rules: Mapping[str, Any]) -> Data:
@@ -43,7 +44,9 @@ def _measured(data: Data, distance: str) -> Data:
             "leave out --distance"
         )
     geographic = data.geographic or distance == "haversine"
-    return replace(data, distance=distance, matrix=None, geographic=geographic)
+    return replace(
+        data, distance=distance, matrix=None, matrix_kilometres=None, geographic=geographic
+    )
 
 
 def _with_fleet(data: Data, rules: Mapping[str, Any]) -> Data:
@@ -88,7 +91,8 @@ def _timed(data: Data, rules: Mapping[str, Any]) -> Data:
     spans = {option: rules[option] for option in ("max_duration", "service") if option in rules}
     minutes = {option: minutes_in(str(value)) for option, value in spans.items()}
     has_unit = data.geographic or any(value is not None for value in minutes.values())
-    if times.clock.style == "plain" and has_unit:
+    is_driven = data.matrix_kilometres and (data.times is None or "speed" in rules)
+    if times.clock.style == "plain" and (has_unit or is_driven):
         times = replace(times, clock=Clock("minutes"))
     for option, stated in minutes.items():
         scale = UNITS_IN_AN_HOUR[times.clock.style] / 60
@@ -97,6 +101,8 @@ def _timed(data: Data, rules: Mapping[str, Any]) -> Data:
         speed = amount("speed", rules["speed"])
         if not speed:
             raise InputError("speed must be above 0")
+        if data.matrix_kilometres and speed <= FASTEST_KM_AN_HOUR:
+            speed /= data.matrix_kilometres
         times = replace(times, speed=speed, durations=None)
     if "service" in spans:
         service = np.zeros(len(data.ids))

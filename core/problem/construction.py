@@ -24,6 +24,7 @@ class Details(Rules, total=False):
     ids: Sequence[object] | None
     names: Sequence[str] | None
     geographic: bool
+    matrix_kilometres: float | None  # the length of the matrix's unit; `speed` is then in km/h
     depots: Sequence[int]  # their rows; by default the first. The other rows are the customers.
     pickups: ArrayLike | None  # what a stop gives beside its demand
     units: Sequence[str] | None  # the names of the columns of the quantities
@@ -100,6 +101,7 @@ def gathered(
         coordinates=None if coordinates is None else column("coordinates", coordinates, 0, 2),
         geographic=bool(details.get("geographic")),
         matrix=None if matrix is None else column("the matrix", matrix, 0, nodes),
+        matrix_kilometres=None if matrix is None else details.get("matrix_kilometres"),
         vehicle_types=tuple(
             replace(kind, name=kind.name or str(number))
             for number, kind in enumerate(details.get("vehicle_types", ()), start=1)

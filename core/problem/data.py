@@ -27,6 +27,7 @@ class Data:
     coordinates: Floats | None  # (x, y), or (latitude, longitude) where `geographic`
     geographic: bool
     matrix: Floats | None  # distances as given; inf where an arc cannot be driven
+    matrix_kilometres: float | None = None  # the length of its unit, where a speed is in km/h
 
     vehicle_types: tuple[VehicleType, ...]
     roster: tuple[int, ...] = ()  # where a file lists single vehicles: the type of each, from 1

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from vrpb.core.errors import InputError
 from vrpb.core.problem.numbers import MAX_NUMBER
+from vrpb.core.problem.times import minutes_in
 from vrpb.instances.files.text import quoted
 
 CONVENTIONS = ("point", "comma")
@@ -12,6 +13,8 @@ MAX_NUMERAL_CHARACTERS = 80
 
 _TYPOGRAPHY = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019", "--   '")
 _DIGITS = re.compile(r"[0-9]+")
+# What comes before the hours in Python and pandas, in ISO 8601, and in Excel.
+_DAYS = re.compile(r"(\d{1,4}) days?,? |P(?:(\d{1,4})D)?T|(?:1899-12-3[01]|1900-01-0(\d)) ")
 _MARKS = {"point": ".", "comma": ","}
 
 
@@ -101,6 +104,16 @@ def parse_whole(text: str, line: int) -> int:
     if not value.is_integer():
         raise InputError(f"line {line}: {quoted(text)} must be a whole number")
     return int(value)
+
+
+def stated_length(text: str) -> float | None:
+    """The minutes of a length of time that has its own unit, as people or programs write it."""
+    if len(text) > MAX_NUMERAL_CHARACTERS // 2 or not text.isascii():
+        return None
+    days = _DAYS.match(text)
+    minutes = minutes_in(text[days.end() :] if days else text)
+    whole = int(days[1] or days[2] or days[3] or 0) if days else 0
+    return None if minutes is None else 24 * 60 * whole + minutes
 
 
 def written(value: float) -> str:

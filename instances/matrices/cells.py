@@ -9,8 +9,7 @@ import numpy as np
 
 from vrpb.core.arrays import Floats
 from vrpb.core.errors import InputError
-from vrpb.core.problem.times import minutes_in
-from vrpb.instances.files.numerals import parse_number, readings, shown_convention
+from vrpb.instances.files.numerals import parse_number, readings, shown_convention, stated_length
 from vrpb.instances.files.text import quoted
 from vrpb.instances.matrices.units import TIME, Measure
 from vrpb.instances.tsplib.weights import is_closed
@@ -22,8 +21,6 @@ _PLAIN = {
     None: re.compile(r"[0-9\-\t]*"),
 }
 _BLANKS = ("", "-", "\u2013", "\u2014")
-_DAYS = re.compile(r"(\d{1,4}) days?,? ")  # as Python and pandas write a length of time
-_ISO = re.compile(r"P(\d{1,4})DT(\d+H\d+M[\d.]+S)")
 
 
 def is_entry(cell: str) -> bool:
@@ -98,8 +95,4 @@ class Entries:
 def _minutes(cell: str) -> float | None:
     if cell.isdigit() or cell.lower().rstrip("0123456789., ").lstrip("0123456789., ") == "m":
         return None  # 25 m may be metres
-    if iso := _ISO.fullmatch(cell):
-        cell = f"{iso[1]} days {iso[2]}"
-    days = _DAYS.match(cell)
-    minutes = minutes_in(cell[days.end() :] if days else cell) if len(cell) < 40 else None
-    return minutes + 24 * 60 * int(days[1]) if days and minutes is not None else minutes
+    return stated_length(cell)

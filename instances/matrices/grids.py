@@ -34,6 +34,7 @@ class _Outline(NamedTuple):
     top: list[Row]  # the first two rows
     side: list[str]  # the first column
     spans: list[range]  # of each row, from its first filled cell to its last
+    blank_seconds: int  # rows below the first with no number straight after their label
 
 
 class _Layout(NamedTuple):
@@ -145,7 +146,8 @@ def _outline(sheet: Sheet, size: int) -> _Outline:
         labels = [cells[1] for cells in firsts[1:]]  # behind the row numbers that pandas adds
         if set(labels) == set(top[0].cells[margin + 2 : end]):
             margin, side = margin + 1, [top[0].cell(margin + 1), *labels]
-    return _Outline(titles, numbers, margin, end - margin, top, side, spans)
+    blank_seconds = sum(not readings(cells[1]) for cells in firsts[1:])
+    return _Outline(titles, numbers, margin, end - margin, top, side, spans, blank_seconds)
 
 
 def _bare(outline: _Outline, parsed: ParsedInstance) -> _Layout | None:
@@ -194,6 +196,8 @@ def _labelled(outline: _Outline, parsed: ParsedInstance, order: str | None) -> _
     lacks_corner = side[0] and len(head) == width - 1  # as R writes it, or blanks between cells
     top, left = _paired(head if lacks_corner else head[1:], side[1:])
     columns, rows = _located(top, parsed, order), _located(left, parsed, order)
+    if not (columns or rows) and (triangle := _without_diagonal(outline, top, left, parsed)):
+        return triangle
     if order == "stops" and rows and sorted(top) == sorted(left) and len(set(top)) == len(top):
         places = {label: column for column, label in enumerate(top)}
         columns = [places[left[row]] for row in rows[0]], rows[1]
@@ -213,6 +217,27 @@ def _labelled(outline: _Outline, parsed: ParsedInstance, order: str | None) -> _
         f"{height} by {width}: label rows and columns once with each stop's id, "
         f"or give a bare table of {size} by {size} in the order of the stops"
     )
+
+
+def _without_diagonal(
+    outline: _Outline, top: list[str], left: list[str], parsed: ParsedInstance
+) -> _Layout | None:
+    """A labelled triangle that has no row for its first stop, or none for its last."""
+    margin, size, corner = outline.margin, len(top), outline.side[0]
+    lower = top[1:] == left[:-1] and all(
+        span.stop <= margin + row + 1 for row, span in enumerate(outline.spans) if row
+    )
+    upper = left[1:] == top[:-1] and outline.blank_seconds == size - 1
+    found = None
+    if lower or upper:
+        found = matching.by_label(top + left[-1:] if lower else left + top[-1:], parsed)
+    if not found or len(top) != len(left):
+        return None
+    how = "matched by their labels"
+    if lower:
+        return _Layout([at or -1 for at in found], _after(margin + 1, found), how, corner=corner)
+    columns = [margin + (at or size + 1) for at in found]
+    return _Layout(_after(1, found), columns, how, corner=corner)
 
 
 def _paired(top: list[str], left: list[str]) -> tuple[list[str], list[str]]:

@@ -1,6 +1,5 @@
 """A table in JSON, in any of the orients of pandas, as a sheet."""
 
-import logging
 from collections.abc import Sequence
 from typing import Any
 
@@ -12,11 +11,21 @@ from vrpb.instances.matrices.pairs import is_header
 MAX_SPARSITY = 4  # cells of the sheet for each that is written; a triangle has 2
 SMALL_CELLS = 1_000_000
 
-log = logging.getLogger(__name__)
+
+def sheet_of(document: Any, keys: str | None) -> tuple[Sheet, bool]:
+    """The sheet, and whether it is a guess that the outer keys are "to" and not "from"."""
+    if isinstance(document, dict) and _all(list, document.values()) and "data" not in document:
+        if len(set(map(len, document.values()))) == 1:
+            return _oriented(list(document), None, list(document.values()), keys)
+    elif isinstance(document, dict) and _all(dict, document.values()):
+        inner, rows = _aligned(list(document.values()), document)
+        # pandas writes every cell, and people leave out a stop's distance to itself.
+        by_hand = any(len(entries) < len(inner) for entries in document.values())
+        return _oriented(list(document), inner, rows, keys or ("from" if by_hand else None))
+    return _listed(document), False
 
 
-def sheet_of(document: Any, keys: str | None, name: str) -> Sheet:
-    """`keys` says whether the outer keys of nested objects are "from" or "to"."""
+def _listed(document: Any) -> Sheet:
     if isinstance(document, dict) and isinstance(data := document.get("data"), list):
         columns, index = document.get("columns"), document.get("index")
         if isinstance(columns, list) and _all(list, data):  # split
@@ -35,14 +44,6 @@ def sheet_of(document: Any, keys: str | None, name: str) -> Sheet:
         at = labels[0] if labels else 0
         del columns[at]
         return _sheet(columns, [row.pop(at) for row in rows], rows)
-    if isinstance(document, dict) and _all(list, document.values()):
-        if len(set(map(len, document.values()))) == 1:
-            return _oriented(list(document), None, list(document.values()), keys, name)
-    elif isinstance(document, dict) and _all(dict, document.values()):
-        inner, rows = _aligned(list(document.values()), document)
-        # pandas writes every cell, and people leave out a stop's distance to itself.
-        by_hand = any(len(entries) < len(inner) for entries in document.values())
-        return _oriented(list(document), inner, rows, keys or ("from" if by_hand else None), name)
     raise InputError(
         "there is no matrix in this JSON: give a list of rows, a table as pandas saves it, or a "
         "response of OSRM, Google, Valhalla or GraphHopper"
@@ -67,24 +68,18 @@ def _aligned(
 
 
 def _oriented(
-    outer: list[str], inner: list[str] | None, rows: list[list[Any]], keys: str | None, name: str
-) -> Sheet:
+    outer: list[str], inner: list[str] | None, rows: list[list[Any]], keys: str | None
+) -> tuple[Sheet, bool]:
     if inner and is_header(inner):
-        return _sheet(inner, None, rows)
+        return _sheet(inner, None, rows), False
     if is_header(outer):
         keys = "to"
-    elif keys is None:
-        log.info(
-            "%s: the outer keys are taken for destinations, as pandas writes them by default; "
-            'if they are origins, as with orient="index", give --matrix-keys from',
-            name,
-        )
     if keys != "from":
-        return _sheet(outer, inner, list(zip(*rows, strict=True)))
+        return _sheet(outer, inner, list(zip(*rows, strict=True))), keys is None
     if inner is None:
-        return _sheet(outer, outer, rows)
+        return _sheet(outer, outer, rows), False
     absent = [key for key in inner if key not in set(outer)] if set(outer) < set(inner) else []
-    return _sheet(inner, outer + absent, rows + [[]] * len(absent))
+    return _sheet(inner, outer + absent, rows + [[]] * len(absent)), False
 
 
 def _sheet(columns: Sequence[Any], index: Sequence[Any] | None, data: Sequence[Any]) -> Sheet:

@@ -27,7 +27,6 @@ def resolve_sheets(options: ReadingOptions, source: File) -> None:
 
 
 def add_roads(parsed: ParsedInstance, options: ReadingOptions, name: str) -> None:
-    """`speed` in the options becomes the speed in the matrix's unit."""
     if "speed" in options and "durations" in options:
         raise InputError("--speed and --durations both say how long driving takes: give only one")
     mark = no_road_mark(options.get("no_road"))
@@ -72,13 +71,15 @@ def _add_times(
         unit = unit or lengths.measure.unit or travel.unit_by_detour(parsed)
     if unit is not None and parsed.matrix is not None:
         parsed.count_distances_in(KILOMETRES[unit])
+        if unit == "metres" or parsed.geographic:
+            parsed.details["matrix_kilometres"] = KILOMETRES[unit]
     if times is not None:
         if parsed.matrix is not None:
             parsed.matrix[np.isinf(times.values)] = math.inf
         travel.set_durations(parsed, times, unit, options)
     elif "speed" in options and parsed.matrix is not None and (lengths or unit):
         source = lengths.source if lengths else "the matrix"
-        options["speed"] = travel.speed_on(parsed, unit, options, source)
+        travel.explain_speed(parsed, unit, options, source)
     elif lengths and travel.is_timed(parsed, options) and "durations" not in parsed.details:
         message = f"{lengths.source}: a trip is taken to last as long as its distance"
         if not travel.needs_unit(parsed, options):  # else the instance asks for a speed

@@ -1,6 +1,7 @@
 """From whatever `matrix` or `durations` is given as, to the tables in it."""
 
 import logging
+import math
 import os
 import re
 from collections.abc import Iterator
@@ -12,11 +13,13 @@ import numpy as np
 from vrpb.core.errors import InputError
 from vrpb.core.problem.numbers import numbers
 from vrpb.instances.files import limits
+from vrpb.instances.files.doubts import doubt
 from vrpb.instances.files.opening import Source, opened
 from vrpb.instances.files.sheets import Sheet
-from vrpb.instances.files.text import listed, quoted
+from vrpb.instances.files.text import folded, listed, quoted
 from vrpb.instances.files.workbook import sheets_of
 from vrpb.instances.matrices import documents
+from vrpb.instances.matrices.gaps import empty_triangle
 from vrpb.instances.matrices.grids import Grid, grid_in
 from vrpb.instances.matrices.orients import sheet_of
 from vrpb.instances.matrices.pairs import Pairs, pairs_in
@@ -28,6 +31,8 @@ from vrpb.instances.parsed_instance import ParsedInstance
 from vrpb.instances.plans import solutions
 
 _KEY = re.compile(r'\{\s*+"[^"]*+"\s*+:')  # JSON that something precedes deserves JSON's error
+_TO_FROM = re.compile(r"(to|destination|destino|para) (from|origin|origem|origen|de)")
+ONE_WAY = 1.1  # times the way back; roads differ by less than this from rounding and lanes alone
 
 log = logging.getLogger(__name__)
 
@@ -51,7 +56,7 @@ def tables_in(
         else:
             decimal = "point" if isinstance(given, Frame) else options.get("decimal")
             found = _chosen(_sheets(source, role, options), role, parsed, options)
-            yield _read(found, source.name, decimal)
+            yield _directed(found, _read(found, source.name, decimal), options.get("matrix_keys"))
 
 
 def _in_memory(
@@ -76,8 +81,38 @@ def _in_json(
         raise InputError("there is no matrix in this JSON: give a list of rows")
     if response := response_in(document, name) or documents.lists_in(document):
         return documents.tables_of(response, documents.labels_in(document), parsed, name)
-    sheet = sheet_of(document, options.get("matrix_keys"), name)
-    return _read(_chosen([sheet], role, parsed, options), name, "point")
+    sheet, is_guess = sheet_of(document, options.get("matrix_keys"))
+    tables = _read(_chosen([sheet], role, parsed, options), name, "point")
+    if is_guess:
+        _say_direction(
+            tables[0],
+            "the outer keys are taken for destinations, as pandas writes them by default: give "
+            '--matrix-keys to, or --matrix-keys from if they are origins, as with orient="index"',
+        )
+    return tables
+
+
+def _directed(found: Grid | Pairs, tables: list[Table], keys: str | None) -> list[Table]:
+    """A grid has the origins in its rows, unless the user says that they are destinations."""
+    if isinstance(found, Grid) and _TO_FROM.fullmatch(folded(found.layout.corner)):
+        if keys == "to":
+            tables[0].values, tables[0].place = tables[0].values.T.copy(), None
+        elif keys is None:
+            _say_direction(
+                tables[0],
+                f"the corner says {quoted(found.layout.corner)}, and the rows are taken for "
+                "origins: give --matrix-keys from, or --matrix-keys to if they are destinations",
+            )
+    return tables
+
+
+def _say_direction(table: Table, message: str) -> None:
+    """A doubt, where the other direction would be another problem."""
+    values = np.where(np.isnan(table.values), math.inf, table.values)
+    is_one_way = empty_triangle(table.values, table.rows) is None and bool(
+        (np.maximum(values, 0) > ONE_WAY * np.maximum(values.T, 0)).any()
+    )
+    (doubt if is_one_way else log.info)(f"{table.source}: {message}")
 
 
 def _sheets(source: Source, role: str, options: ReadingOptions) -> list[Sheet]:

@@ -8,7 +8,6 @@ import numpy as np
 
 from vrpb.core.arrays import Floats
 from vrpb.core.problem import distances
-from vrpb.core.problem.numbers import amount
 from vrpb.core.problem.times import UNITS_IN_AN_HOUR, Clock, minutes_in
 from vrpb.instances.files.doubts import doubt
 from vrpb.instances.matrices.table import Table
@@ -20,7 +19,6 @@ SAMPLED_STOPS = 100
 USUAL_SPEED = 25.0  # km/h as the crow flies; the units of time are a factor of 60 apart
 USUAL_MINUTES = 25.0  # between two stops
 LONGEST_MINUTES = 3 * 24 * 60  # a plain time beyond this looks like seconds
-METRES_AN_HOUR = 1_000  # a higher --speed is not in km/h
 # A road's length over the straight line's, in km. Roads in miles pass for km on a winding map.
 DETOURS = {"miles": (0.6, 0.95), "km": (0.95, 4.0), "metres": (950.0, 4_000.0)}
 
@@ -57,22 +55,20 @@ def set_durations(
     parsed.details["durations"] = table.values * SECONDS[unit] / (3600 / per_hour)
 
 
-def speed_on(
+def explain_speed(
     parsed: ParsedInstance, unit: str | None, options: ReadingOptions, source: str
-) -> float:
-    """--speed in the matrix's own unit an hour."""
-    speed = amount("speed", options.get("speed"))
+) -> None:
+    """Say what --speed counts on this matrix, and give plain times a unit."""
     if unit is None:
         if parsed.geographic:
             doubt(
                 f"{source}: the coordinates fit no unit of distance, and it is taken to be km: "
                 "give --matrix-unit metres, km or miles"
             )
-        return speed
+        return
     _clock(parsed, options, "minutes", source)
-    is_own = speed > METRES_AN_HOUR if unit == "metres" else not parsed.geographic
+    is_own = "matrix_kilometres" not in parsed.details
     log.info("%s: distances in %s, --speed in %s an hour", source, unit, unit if is_own else "km")
-    return speed if is_own else speed / KILOMETRES[unit]
 
 
 def _stated_clock(parsed: ParsedInstance) -> Clock:

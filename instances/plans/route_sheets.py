@@ -6,6 +6,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from vrpb.core.errors import InputError
@@ -15,7 +16,7 @@ from vrpb.instances.files.labels import Labels
 from vrpb.instances.files.numerals import parse_number, shown_convention
 from vrpb.instances.files.opening import Source
 from vrpb.instances.files.sheets import Row, Sheet
-from vrpb.instances.files.text import cleaned, folded, listed, quoted
+from vrpb.instances.files.text import cleaned, folded, listed, phrases, quoted
 from vrpb.instances.files.workbook import sheets_of
 from vrpb.instances.plans.itinerary import kind_of
 from vrpb.instances.plans.sheet_rows import PLANNED_ROUTE, ROUTES_SHEET, SKIPPED
@@ -31,6 +32,8 @@ DETAILS: Vocabulary = {
     "kind": ["kind", "type, tipo"],
     "planned": [PLANNED_ROUTE],
 }
+LEFT_OUT = phrases(f"{SKIPPED}, skip, unassigned, unserved, unplanned, unrouted, dropped")
+_AMOUNTS = re.compile(r"quantit|qty|demand|load|deliver|pickup|weight|pallet|priorit")
 FURTHER_VISIT = re.compile(r"(.+?)(?: \((?:pickup|\d+)\))+")  # an id: of a stop that is split
 
 RouteKey = tuple[float, str]
@@ -56,6 +59,7 @@ def parse_route_sheet(source: Source, instance: Instance, decimal: str | None) -
     header = _with_details(header)
     rows = header.body(MAX_VISITS + 1)
     require_visits(len(rows))
+    header = _with_order(header, rows, source.name)
     nodes = _nodes(header, rows, instance, source.name)
     routes = _routes(header, rows, nodes, decimal)
     if any(a.order > b.order for visits in routes.values() for a, b in itertools.pairwise(visits)):
@@ -81,7 +85,26 @@ def _with_details(header: Header) -> Header:
         for role, columns in find_header([alone], DETAILS, {}, bool).candidates.items()
         if (free := [column for column in columns if column not in taken])
     }
-    return Header(header.sheet, header.row, header.candidates | details)
+    return replace(header, candidates=header.candidates | details)
+
+
+def _with_order(header: Header, rows: list[Row], name: str) -> Header:
+    """A column that counts the stops of every route is their order, whatever its header."""
+    if header.column("order") is not None:
+        return header
+    routes: dict[str, list[Row]] = {}
+    for row in rows:
+        routes.setdefault(row.cell(header.column("route")), []).append(row)
+    label = header.column("id" if "id" in header.candidates else "name")
+    for column in sorted(set(range(len(header.row.cells))) - {label, header.column("route")}):
+        if not _AMOUNTS.search(folded(header.row.cell(column))) and all(
+            {row.cell(column) for row in own} == set(map(str, range(1, len(own) + 1)))
+            for own in routes.values()
+        ):
+            others = {role: own for role, own in header.candidates.items() if column not in own}
+            return replace(header, candidates=others | {"order": [column]})
+    log.info("%s: no column gives the order, so stops follow the rows", name)
+    return header
 
 
 def _routes(
@@ -92,7 +115,7 @@ def _routes(
     convention = shown_convention(row.cell(order_column) for row in rows) or decimal
     routes: dict[RouteKey, list[_Visit]] = {}
     for row, node in zip(rows, nodes, strict=True):
-        if (key := _route(header, row)) == _key(SKIPPED):
+        if (key := _route(header, row))[1] in LEFT_OUT:
             continue
         visits = routes.setdefault(key, [])
         # A row that was inserted with no number stays behind the one above it.

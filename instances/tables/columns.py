@@ -11,13 +11,27 @@ from vrpb.instances.files.sheets import Sheet
 from vrpb.instances.files.text import folded, quoted
 from vrpb.instances.options import ReadingOptions
 from vrpb.instances.tables import kinds
-from vrpb.instances.tables.headers import CHOSEN, GUESSED, LABEL_ROLES, Header, find_header
+from vrpb.instances.tables.headers import (
+    CHOSEN,
+    GUESSED,
+    LABEL_ROLES,
+    Header,
+    find_header,
+    header_key,
+)
 from vrpb.instances.tables.loads import FLAGS
 from vrpb.instances.tables.measures import load_role, measure_of
 from vrpb.instances.tables.table import DEGREES, Table, base_role
 from vrpb.instances.tables.times.time_headers import assign_times, time_role
 from vrpb.instances.tables.units import QUANTITIES
-from vrpb.instances.tables.vocabulary import AMOUNT, STOP_COLUMNS, TICKED, TICKS
+from vrpb.instances.tables.vocabulary import (
+    AMOUNT,
+    DEPOT_COLUMN,
+    OPTIONAL,
+    REQUIRED,
+    STOP_COLUMNS,
+    TICKED,
+)
 
 MAX_TYPE_SPELLINGS = 30  # a column with more distinct values is not one of types
 
@@ -51,7 +65,19 @@ def stop_table(
     costs = table.claiming("skip cost")
     if options.get("allow_skips") or (len(costs) == 1 and _holds_costs(table, costs[0])):
         table.take("skip cost", table.best("skip cost", costs))
+    for column in table.spare():
+        key = header_key(table.title(column))
+        role = "required" if key in REQUIRED else "optional" if key in OPTIONAL else ""
+        if role and "skip cost" in table and table.filled(column) and table.holds_ticks(column):
+            table.take(role, column)
+        elif "depot" not in options and _marks_depots(table, column, key):
+            table.take("is depot", column)
     return table
+
+
+def _marks_depots(table: Table, column: int, key: str) -> bool:
+    """Under a plain "depot", a 1 could also be the depot that serves the stop."""
+    return key.startswith("is ") and bool(DEPOT_COLUMN.fullmatch(key)) and table.holds_ticks(column)
 
 
 def _guess(header: str) -> str | None:
@@ -82,7 +108,7 @@ def _assign_type(table: Table, options: ReadingOptions) -> None:
     column = table.best("type", columns)
     if column is not None and table.rank(column) == CHOSEN:
         side = _side(table, column)
-        is_flag = side and "type_codes" not in options and _holds_ticks(table, column)
+        is_flag = side and "type_codes" not in options and table.holds_ticks(column)
         table.take(FLAGS[side] if side and is_flag else "type", column)
         return
     if not _holds_kinds(table, column):
@@ -102,7 +128,7 @@ def _holds_types(table: Table, column: int, options: ReadingOptions) -> bool:
 
 
 def _holds_kinds(table: Table, column: int | None) -> bool:
-    words = {row.cell(column) for row in table.rows}
+    words = set(table.filled(column))
     if len(words) > MAX_TYPE_SPELLINGS:
         return False
     found = {kinds.kind_of_word(folded(word)) for word in words} - {None}
@@ -117,15 +143,10 @@ def _side(table: Table, column: int) -> str | None:
     return role if role in FLAGS else None
 
 
-def _holds_ticks(table: Table, column: int) -> bool:
-    words = set(table.filled(column))
-    return len(words) <= MAX_TYPE_SPELLINGS and set(map(kinds.code_of, words)) <= TICKS
-
-
 def _assign_flags(table: Table, options: ReadingOptions) -> None:
     """Columns of 0 and 1, or of yes and no, say what kind the quantity beside them is."""
     sides = [c for c in table.claiming(*FLAGS) if table.rank(c) < GUESSED or _side(table, c)]
-    if not sides or not all(_side(table, c) and _holds_ticks(table, c) for c in sides):
+    if not sides or not all(_side(table, c) and table.holds_ticks(c) for c in sides):
         return
     if any(table.rank(column) == CHOSEN for column in sides):
         return

@@ -103,9 +103,11 @@ def find_header(
     }
 
     def claim(cell: str) -> tuple[str, int] | None:
-        if listed_claim := known.get(header_key(cell).replace(" ", "")):
+        listed_claim = known.get(header_key(cell).replace(" ", ""))
+        if listed_claim and header_words(cell)[0][-1] != "to":  # "delivery to" is no quantity
             return listed_claim
-        return (role, GUESSED) if (role := guess(cell[: 2 * SHOWN_CHARACTERS])) else None
+        role = guess(cell[: 2 * SHOWN_CHARACTERS])
+        return (role, GUESSED) if role else listed_claim
 
     def merit(header: Header) -> tuple[bool, int]:
         return suffices(header), len(header.candidates)
@@ -113,9 +115,12 @@ def find_header(
     best: list[Header] = []
     failures: list[InputError] = []
     for sheet in sheets:
+        headers: list[Header] = []
         try:
-            top = itertools.islice(sheet.rows(), SAMPLED_ROWS)
-            headers = [_as_header(sheet, row, claim, chosen) for row in top]
+            for row in itertools.islice(sheet.rows(), SAMPLED_ROWS):
+                # Below a row that will do, one with numbers is data.
+                if not (any(map(str.isdigit, row.cells)) and any(map(suffices, headers))):
+                    headers.append(_as_header(sheet, row, claim, chosen))
         except InputError as error:  # quotes make sense with the right delimiter only
             failures.append(error)
         else:

@@ -12,7 +12,6 @@ from vrpb.instances.options import ReadingOptions
 from vrpb.instances.tables import kinds
 from vrpb.instances.tables.table import Table
 from vrpb.instances.tables.units import QUANTITIES, Unit
-from vrpb.instances.tables.vocabulary import TICKED
 
 FLAGS = {"delivery": "delivery flag", "pickup": "pickup flag"}  # the roles of columns of ticks
 
@@ -72,7 +71,7 @@ def _codes(table: Table) -> list[str]:
 
 def _flagged(table: Table, row: Row, kind: str | None) -> str | None:
     flags = [flag for flag, role in FLAGS.items() if role in table]
-    ticked = [flag for flag in flags if kinds.code_of(table.text(row, FLAGS[flag])) in TICKED]
+    ticked = [flag for flag in flags if table.is_ticked(row, FLAGS[flag])]
     if not flags or kind == "depot":
         return kind
     if kind in _OTHER and _OTHER[kind] in ticked:

@@ -35,7 +35,7 @@ class Measure(NamedTuple):
 _DIMENSIONS = {
     "weight": "weight, peso, mass, massa, masa, wt",
     "volume": "volume, volumen, vol, cube, cubagem, cubicaje",
-    "pallets": "pallets, pallet, paletes, palete, palets, palet, plt, tarimas",
+    "pallets": "pallets, pallet, paletes, palete, palets, palet, plt, pal, tarimas",
     "ldm": "ldm",
 }
 _UNITS = {

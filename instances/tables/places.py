@@ -5,10 +5,17 @@ import math
 
 import numpy as np
 
+from vrpb.core.arrays import Floats
+from vrpb.core.problem.distances import between
+from vrpb.instances.files.doubts import doubt
 from vrpb.instances.files.text import quoted
 from vrpb.instances.options import ReadingOptions
 from vrpb.instances.parsed_instance import ParsedInstance
 from vrpb.instances.tables.table import DEGREES, Table
+
+STRAY_KM, STRAY_FACTOR = 300, 10  # how far from the centre, and how many times the usual distance
+
+_FIX = "correct its place"
 
 log = logging.getLogger(__name__)
 
@@ -23,7 +30,8 @@ def axes_of(table: Table, options: ReadingOptions) -> tuple[str, ...]:
         return ()
     raise table.lacking(
         "x and y, or latitude and longitude,",
-        "name them as in --column x=HEADER --column y=HEADER, or give road distances with --matrix",
+        "give each a column, and name them as in --column x=HEADER or --column latitude=HEADER, "
+        "or give road distances with --matrix or --matrix-sheet",
     )
 
 
@@ -55,7 +63,25 @@ def locate(
     if parsed.geographic and not _has_matrix(options):
         for node in np.flatnonzero(~points.any(axis=1))[:1]:
             label = quoted(parsed.ids[node])
-            log.warning("%s: %s is at latitude and longitude 0, in the Atlantic", table.name, label)
+            doubt(f"{table.name}: {label} is at latitude and longitude 0, in the Atlantic: {_FIX}")
+        if "distance" not in options and (stray := _stray(points)) is not None:
+            doubt(
+                f"{table.name}: {quoted(parsed.ids[stray])} is far from the other stops, as if its "
+                f"coordinates were exchanged or had lost a sign: {_FIX}, or confirm with "
+                "--distance haversine"
+            )
+
+
+def _stray(points: Floats) -> int | None:
+    """A stop that one slip of the hand has moved to another part of the world."""
+    centre = np.median(points, axis=0)
+    own, *mended = (
+        between(np.clip(moved, (-90, -180), (90, 180)), centre, "haversine")
+        for moved in (points, points[:, ::-1], points * (-1, 1), points * (1, -1), -points)
+    )
+    is_far = own > max(STRAY_KM, STRAY_FACTOR * np.median(own))
+    strays = np.flatnonzero(is_far & (STRAY_FACTOR * np.min(mended, axis=0) < own))
+    return int(strays[0]) if strays.size else None
 
 
 def _has_matrix(options: ReadingOptions) -> bool:

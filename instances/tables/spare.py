@@ -5,26 +5,45 @@ import re
 from collections.abc import Callable, Collection, Iterable, Mapping
 
 from vrpb.instances.files.doubts import doubt
-from vrpb.instances.files.numerals import readings
+from vrpb.instances.files.numerals import readings, stated_length
+from vrpb.instances.files.sheets import Sheet
 from vrpb.instances.files.text import cleaned, folded, quoted
+from vrpb.instances.matrices.units import TIME, measure_in
 from vrpb.instances.options import ReadingOptions
 from vrpb.instances.parsed_instance import ParsedInstance
 from vrpb.instances.tables.headers import CHOSEN, GUESSED, header_key, named
 from vrpb.instances.tables.measures import measure_of
 from vrpb.instances.tables.table import BLANKS, IGNORE, Table
-from vrpb.instances.tables.times.clock_times import tells_time
-from vrpb.instances.tables.times.time_values import stated_length
 from vrpb.instances.tables.vocabulary import (
     BOOKKEEPING,
     DEPOT_COLUMN,
+    IN_USE,
+    LINK,
+    NEED,
+    OF_TIME,
     STOP_CONSTRAINTS,
+    TICKED,
     TICKS,
+    UNIT_HEADERS,
     VEHICLE_CONSTRAINTS,
+    WITHDRAWN,
 )
 
-SAMPLED_CELLS = 200
+SAMPLED_CELLS = 30
 MAX_SITE_COLUMNS = 30
+SAMPLED_CHARACTERS = 5_000
 
+Suspicion = tuple[str, str] | None  # what a column's cells look like, and what to do about it
+
+_AS_WINDOW = "name it with --column as earliest, latest or window"
+_HOUR = r"(?:[01]?\d|2[0-4])"
+_CLOCK = re.compile(
+    rf"(?:\b|T){_HOUR}(?:[:h][0-5]\d\b|(?:\.[0-5]\d)? ?(?:[ap]\.?m|[AP]\.?M|Uhr)\b|h ?(?:-|a|à))"
+    r"|\b0\d[.]?[0-5]\d ?- ?[012]\d[.]?[0-5]\d\b"
+)
+_HOURS = re.compile(rf"{_HOUR}(?:\.[0-5]\d)?h? ?- ?{_HOUR}(?:\.[0-5]\d)?h?|\d\d?h")
+_MIDNIGHT = re.compile(r"[ T]00:00(?::00)?")
+_OF_STOPS = re.compile(r"\b(depots?|depositos?|warehouses?|windows|hours|janelas|horarios)\b")
 _TALLY_HEADER = re.compile(r"^..?$|haul|customer|client|node|stops|deliver|pickup|dimension")
 _DAY_HEADER = re.compile(r"((delivery|pickup|visit|service) )?(date|day|data|dia|fecha)( entrega)?")
 
@@ -45,35 +64,84 @@ def require_ignored(tables: Iterable[Table | None], options: ReadingOptions) -> 
 def judge_stops(table: Table, parsed: ParsedInstance, *, has_types: bool) -> None:
     """Refuse a constraint that is not modelled, and doubt values that look like one."""
     _refuse_constraints(table, STOP_CONSTRAINTS, header_key)
+    depots = set(map(folded, (parsed.ids[node] for node in parsed.depots)))
     for column in table.spare(untitled=True):
-        texts = table.filled(column)
+        if not (texts := table.filled(column)):
+            continue
         if DEPOT_COLUMN.fullmatch(header_key(table.title(column))):
             values = set(map(folded, set(texts)))
-            if len(values) > 1 and not values <= TICKS:
+            if len(values) > 1 and (values <= depots or not values <= TICKS):
                 cause = "with several depots, a stop cannot be tied to one of them"
                 raise _refusal(table, column, cause)
-        if texts and (found := _suspicion(table, column, texts, parsed, has_types=has_types)):
+        found = (
+            _times(table, column, texts, parsed)
+            or _withdrawn(table, column, texts)
+            or _ties(table, column, texts, parsed, has_types=has_types)
+            or _numbers(table, column, texts, parsed, has_types=has_types)
+        )
+        if found:
             _doubt(table, column, *found)
 
 
-def _suspicion(
-    table: Table, column: int, texts: list[str], parsed: ParsedInstance, *, has_types: bool
-) -> tuple[str, str] | None:
-    """What the cells look like, and how to have them read."""
+def _times(table: Table, column: int, texts: list[str], parsed: ParsedInstance) -> Suspicion:
     title, (role, _) = table.title(column), table.header.claims.get(column, ("", 0))
-    as_window = "name it with --column as earliest, latest or window"
-    if _holds_times(title, texts):
-        return "times of day", as_window
-    if "clock" in parsed.details:
-        if all(map(_is_length, texts[:SAMPLED_CELLS])):
-            return "lengths of time", "name it with --column service=HEADER"
-        if _DAY_HEADER.fullmatch(header_key(title)) and len(set(texts)) > 1:
-            return "several days", "write each date with its time"
+    if _holds_times(title, texts) or (role == "window" and not table.holds_ticks(column)):
+        return "times of day", _AS_WINDOW
+    if "clock" not in parsed.details:
+        return None
+    is_span = (role == "service" or OF_TIME.search(folded(title))) and table.holds_numbers(column)
+    if is_span or all(map(_is_length, texts[:SAMPLED_CELLS])):
+        if "service" in table:
+            return "lengths of time", f"add them to {quoted(table.title(table.roles['service']))}"
+        return "lengths of time", "name it with --column service=HEADER"
+    if _DAY_HEADER.fullmatch(header_key(title)) and len(set(texts)) > 1:
+        return "several days", "write each date with its time"
+    return None
+
+
+def _withdrawn(table: Table, column: int, texts: list[str]) -> Suspicion:
+    """Rows that are marked as cancelled, or as out of use, are planned like any other."""
+    remedy = "delete the rows that must not be planned"
+    if found := WITHDRAWN.intersection(map(str.lower, texts)):
+        return f"the mark {quoted(min(found))}", remedy
+    is_flag = header_key(table.title(column)).removeprefix("is ") in IN_USE
+    if is_flag and table.holds_ticks(column) and not set(map(folded, texts)) <= TICKED:
+        return "marks of rows that are not in use", remedy
+    return None
+
+
+def _ties(
+    table: Table, column: int, texts: list[str], parsed: ParsedInstance, *, has_types: bool
+) -> Suspicion:
+    """Whether the column ties stops to a depot, a vehicle or each other."""
+    title, depots = folded(table.title(column)), {parsed.ids[node] for node in parsed.depots}
+    names_depots = len(texts) > len(depots) > 1 and set(texts) == depots
+    if names_depots and not table.holds_numbers(column):
+        return "a depot for each stop", "plan each depot's stops apart"
+    if has_types and NEED.search(title) and not set(map(folded, texts)) <= TICKS - TICKED:
+        return "what a stop needs of its vehicle", "plan such stops apart"
+    if LINK.search(title):
+        said: dict[bool, set[str]] = {True: set(), False: set()}  # by pickups, and by deliveries
+        for node, row in enumerate(table.rows):
+            if node not in parsed.depots:
+                said[parsed.is_pickup[node]] |= {row.cell(column), parsed.ids[node]}
+        if (said[True] & said[False]) - {*BLANKS, "0"}:
+            return "pairs of a pickup and a delivery", "mind that all goods pass through a depot"
+    return None
+
+
+def _numbers(
+    table: Table, column: int, texts: list[str], parsed: ParsedInstance, *, has_types: bool
+) -> Suspicion:
+    title, (role, _) = table.title(column), table.header.claims.get(column, ("", 0))
+    units = {measure_of(text) for text in set(texts)} if header_key(title) in UNIT_HEADERS else ()
+    if len({(u.dimension, u.size) for u in units}) > 1 and any(u.is_physical for u in units):
+        return "several units for quantities that are added up", "give each unit its own column"
     if not all(map(readings, set(texts[:SAMPLED_CELLS]))):
         return None
     at_depots = sum(table.rows[depot].cell(column) not in BLANKS for depot in parsed.depots)
     if role in ("earliest", "latest") and len(folded(title).split()) > 1:
-        return "numbers that may be times", as_window
+        return "numbers that may be times", _AS_WINDOW
     if role == "capacity" and not has_types and len(texts) > at_depots:
         is_limit = table.rank(column) == GUESSED and measure_of(title).is_physical
         return ("a limit for each stop", "plan such stops apart") if is_limit else None
@@ -99,6 +167,21 @@ def _counts_ones(table: Table) -> bool:
     return is_open and all(set(table.filled(column)) <= {"0", "1"} for column in columns)
 
 
+def judge_sheets(name: str, sheets: Iterable[Sheet], options: ReadingOptions) -> None:
+    """The other sheets of a workbook must not hide the roads, the depots or the hours."""
+    has_roads = options.keys() & {"matrix", "durations", "distance"}
+    for title in (sheet.title or "" for sheet in sheets):
+        remedy = ""
+        if kind := not has_roads and measure_in(title).kind:
+            remedy = f"give --{'durations' if kind == TIME else 'matrix'}-sheet {quoted(title)}"
+        if _OF_STOPS.search(folded(title)):
+            remedy = "move what it says into the table of stops"
+        if remedy and not (kind == TIME and "speed" in options):
+            doubt(
+                f"{name}: the sheet {quoted(title)} is not used: {remedy}, or confirm with --sheet"
+            )
+
+
 def may_hold_kinds(table: Table) -> list[int]:
     """The columns with so few values that they could tell pickups from deliveries."""
     columns = (column for column in table.spare() if column not in table.header.claims)
@@ -109,9 +192,14 @@ def judge_vehicles(table: Table) -> None:
     """Every number in a table of vehicles is likely to matter."""
     _refuse_constraints(table, VEHICLE_CONSTRAINTS, folded)
     for column in table.spare():
-        if _holds_times(table.title(column), table.filled(column)):
+        texts = table.filled(column)
+        if _holds_times(table.title(column), texts):
             _doubt(table, column, "times of day", "name it with --column as start or end")
-        elif table.holds_numbers(column) and column not in table.header.claims:
+        elif found := _withdrawn(table, column, texts):
+            _doubt(table, column, *found)
+        elif column in table.header.claims or _states_nothing(texts):
+            continue
+        elif table.holds_numbers(column):
             _doubt(table, column, "numbers", "name it as in --column 'fixed cost=HEADER'")
 
 
@@ -135,7 +223,7 @@ def _refuse_constraints(
     for column in table.spare():
         key = key_of(table.title(column))
         for cause in (cause for pattern, cause in constraints.items() if pattern.search(key)):
-            if table.filled(column):
+            if not _states_nothing(table.filled(column)):
                 raise _refusal(table, column, cause)
 
 
@@ -149,11 +237,16 @@ def _refusal(table: Table, column: int, cause: str) -> Exception:
     )
 
 
+def _states_nothing(texts: list[str]) -> bool:
+    return all(folded(text) in TICKS - TICKED or not text.strip("0.,") for text in set(texts))
+
+
 def _holds_times(title: str, texts: list[str]) -> bool:
-    """Most of the cells are times of day. Midnight is how Excel keeps a date alone."""
-    sample = set(texts[:SAMPLED_CELLS])
-    times = [text for text in sample if not text.endswith(" 00:00:00") and tells_time(text)]
-    return 2 * len(times) >= max(len(sample), 1) and not BOOKKEEPING.search(header_key(title))
+    """Any cell mentions a time of day, or all are like 9-17. Excel keeps a date as its midnight."""
+    sample = "\n".join(texts)[:SAMPLED_CHARACTERS]
+    is_timed = _CLOCK.search(_MIDNIGHT.sub("", sample) if ":" in sample else sample)
+    are_hours = bool(texts) and all(map(_HOURS.fullmatch, texts))
+    return bool(is_timed or are_hours) and not BOOKKEEPING.search(header_key(title))
 
 
 def _is_length(text: str) -> bool:
@@ -164,4 +257,4 @@ def _doubt(table: Table, column: int, what: str, remedy: str) -> None:
     title = table.title(column)
     otherwise = f"give --column {IGNORE}={quoted(title)}" if title else "delete it"
     message = f"this holds {what}, and is not used: {remedy}, or {otherwise}"
-    doubt(table.placed(table.header.row, column, message))
+    table.doubt(table.header.row, column, message)

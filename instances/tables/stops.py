@@ -14,6 +14,7 @@ from vrpb.instances.files.doubts import doubt
 from vrpb.instances.files.labels import Labels
 from vrpb.instances.files.opening import Source
 from vrpb.instances.files.records import tables_in
+from vrpb.instances.files.sheets import Row
 from vrpb.instances.files.text import folded, listed, quoted
 from vrpb.instances.options import ReadingOptions
 from vrpb.instances.parsed_instance import ParsedInstance
@@ -38,6 +39,8 @@ def parse_table(source: Source, options: ReadingOptions) -> ParsedInstance:
     table = stop_table(source.name, own, fleet.stop_columns(options), options)
     types = fleet.find_types(source, table, sheets, options)
     spare.require_ignored([table, types], options)
+    used = [own.header.sheet.title for own in (table, types) if own]
+    spare.judge_sheets(source.name, (s for s in sheets if s.title not in used), options)
     capacities = fleet.capacity_columns(types or table, is_own=types is None)
     given = options.get("capacity")
     units = assign_units(table, types or table, capacities, 0 if given is None else np.size(given))
@@ -143,7 +146,7 @@ def _require_one_site(
             f"this repeats row {first.row.number}, and is taken as another order: delete it, or "
             "give the orders ids of their own and name those with --column id=HEADER"
         )
-        doubt(table.placed(entry.row, None, message))
+        table.doubt(entry.row, None, message)
 
 
 def _stops(
@@ -175,15 +178,23 @@ def _stops(
     if len(units) > 1:
         parsed.details["units"] = [unit.measure.name for unit in units]
     if "skip cost" in table:
-        costs = (table.amount(entry.row, "skip cost") for entry in entries)
-        parsed.details["skip_costs"] = [math.inf if cost is None else cost for cost in costs]
+        parsed.details["skip_costs"] = [_skip_cost(table, entry.row) for entry in entries]
     return parsed
+
+
+def _skip_cost(table: Table, row: Row) -> float:
+    cost = table.amount(row, "skip cost")
+    is_required = table.is_ticked(row, "required") or (
+        "optional" in table and not table.is_ticked(row, "optional")
+    )
+    return math.inf if cost is None or is_required else cost
 
 
 def _depots(
     table: Table, entries: list[Entry], units: Sequence[Unit], options: ReadingOptions
 ) -> list[int]:
     found = {node for node, entry in enumerate(entries) if entry.kind == "depot"}
+    found |= {node for node, entry in enumerate(entries) if table.is_ticked(entry.row, "is depot")}
     if (option := options.get("depot")) is not None:
         found |= _named(entries, str(option))
     if not found:
@@ -250,7 +261,10 @@ def _report(parsed: ParsedInstance, table: Table, options: ReadingOptions) -> No
     if "skip cost" in table and not options.get("allow_skips"):
         facts.append("skip costs count only with --allow-skips")
     if "skip cost" not in table and options.get("allow_skips"):
-        facts.append("no column of skip costs, so none may be left out")
+        doubt(
+            f"{table.name}: no column of skip costs, so --allow-skips leaves nothing out: "
+            "name one with --column 'skip cost=HEADER'"
+        )
     log.info("%s: %s", table.name, ", ".join(facts))
     marks = {"type", "pickup", *loads.FLAGS.values()}
     if marks.isdisjoint(map(base_role, table.roles)) and "negative" not in options:

@@ -7,11 +7,14 @@ from functools import cached_property
 
 from vrpb.core.errors import InputError
 from vrpb.core.problem.numbers import MAX_NUMBER
+from vrpb.instances.files.doubts import doubt
 from vrpb.instances.files.numerals import is_ambiguous, parse_number, readings, shown_convention
 from vrpb.instances.files.opening import PlacedError
 from vrpb.instances.files.sheets import DELIMITERS, Row
 from vrpb.instances.files.text import cleaned, folded, quoted
 from vrpb.instances.tables.headers import CHOSEN, Header, named
+from vrpb.instances.tables.kinds import code_of
+from vrpb.instances.tables.vocabulary import TICKED, TICKS
 
 IGNORE = "ignore"  # stands in place of a role, for columns that state no constraint after all
 DEGREES = {"latitude": 90.0, "longitude": 180.0}
@@ -22,10 +25,11 @@ _TELLING = ("demand", "delivery", "pickup", "x", "y", *DEGREES, "capacity", "veh
 _PRICES = ("fixed cost", "cost per distance", "skip cost")
 _NO_LIMIT = frozenset(
     {"inf", "infinity", "unlimited", "no limit", "none", "any", "n a", "na", "ilimitado"}
-    | {"ilimitada", "sem limite", "sin limite"}
+    | {"ilimitada", "sem limite", "sin limite", "null", "nan", "nat"}
 )
 _UNTITLED = ("", "Unnamed: 0")  # the second is what pandas makes of the first
 _CURRENCY = re.compile(r"^(?:R?\$|[€£])\s*|\s*(?:R?\$|[€£])$")
+_IN_LEDGERS = re.compile(r"\((\d[\d.,]*)\)|(\d[\d.,]*)-")  # how they write a negative number
 
 log = logging.getLogger(__name__)
 
@@ -51,6 +55,7 @@ class Table:
         self.roles: dict[str, int] = {}
         self._decimal = decimal
         self._most = most
+        self._doubted: set[tuple[str | int | None, str]] = set()
         self._marks: dict[str, str | None] = {}
         for role, text in chosen.items():
             if role != IGNORE and not named(header.row.cells, text):
@@ -109,7 +114,10 @@ class Table:
 
     def filled(self, column: int | None) -> list[str]:
         """The cells of a column that are not blank."""
-        return [text for row in self.rows if (text := row.cell(column)) not in BLANKS]
+        if column is None:
+            return []
+        texts = [cells[column] for _, cells in self.rows if column < len(cells)]
+        return [text for text in texts if text not in BLANKS]
 
     def holds_numbers(self, column: int | None) -> bool:
         texts = set(self.filled(column))
@@ -146,8 +154,21 @@ class Table:
         text = self.text(row, role)
         return text in (*BLANKS, "∞") or (text[0].isalpha() and folded(text) in _NO_LIMIT)
 
+    def is_ticked(self, row: Row, role: str) -> bool:
+        return role in self and code_of(self.text(row, role)) in TICKED
+
+    def holds_ticks(self, column: int | None) -> bool:
+        """Whether every cell that is filled in is like 0 or 1, or yes or no."""
+        return all(code_of(text) in TICKS for text in set(self.filled(column)))
+
     def refusal(self, row: Row, role: str | int | None, message: str) -> InputError:
         return PlacedError(self.placed(row, role, message))
+
+    def doubt(self, row: Row, role: str | int | None, message: str) -> None:
+        """Only the first row of a column that deserves this doubt is named."""
+        if (role, message) not in self._doubted:
+            self._doubted.add((role, message))
+            doubt(self.placed(row, role, message))
 
     def placed(self, row: Row, role: str | int | None, message: str) -> str:
         """The message after the file and the cell, which a role or a column's number gives."""
@@ -220,4 +241,6 @@ class Table:
 
     def _numeral(self, row: Row, role: str) -> str:
         text = row.cell(self.roles.get(role))
+        if text.endswith((")", "-")) and (signed := _IN_LEDGERS.fullmatch(text)):
+            return f"-{signed[1] or signed[2]}"
         return _CURRENCY.sub("", text) if role in _PRICES and _CURRENCY.search(text) else text

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from vrpb.instances.files.doubts import doubt
 from vrpb.instances.files.text import quoted
 from vrpb.instances.tables.headers import CHOSEN, GUESSED
 from vrpb.instances.tables.measures import Measure, column_measure, limited_by, measure_of
@@ -152,13 +151,13 @@ def _judge(table: Table, fleet: Table, units: list[Unit], limits: Mapping[int, M
                 )
                 if fleet is not table:
                     raise table.refusal(table.header.row, column, message)
-                doubt(table.placed(table.header.row, column, message))
+                table.doubt(table.header.row, column, message)
             elif measure.excludes(unit.measure):
                 message = (
                     f"{measure.name} and {unit.measure.name} are held to one capacity: "
                     "give a capacity in each unit with --vehicle-types"
                 )
-                doubt(table.placed(table.header.row, column, message))
+                table.doubt(table.header.row, column, message)
     spare = [column for column in table.spare() if column not in limits or fleet is not table]
     is_open = any(map(table.holds_numbers, spare)) or not units[0].measure.dimension
     for column in limits.keys() - {unit.capacity for unit in units}:
@@ -168,4 +167,10 @@ def _judge(table: Table, fleet: Table, units: list[Unit], limits: Mapping[int, M
                 f"nothing: name one as in --column 'demand ({limits[column].name})=HEADER', "
                 f"or give --column ignore={quoted(fleet.title(column))}"
             )
-            doubt(fleet.placed(fleet.header.row, column, message))
+            fleet.doubt(fleet.header.row, column, message)
+        elif fleet is not table and not limits[column].dimension:
+            message = (
+                "this is not used, since another column is in the unit of the stops: choose with "
+                f"--column capacity=HEADER, or give --column ignore={quoted(fleet.title(column))}"
+            )
+            fleet.doubt(fleet.header.row, column, message)

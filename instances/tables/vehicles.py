@@ -44,6 +44,7 @@ _OF_COST = phrases(
     "cost, costs, custo, costo, coste, price, preco, precio, rate, per, por, eur, usd"
 )
 _OF_TIME = phrases("h, hr, hrs, hour, hours, hora, horas, min, minute, minutes")
+_NUMBERS = phrases("number, numero, num, no, nr")
 _SHIFT_ROLES = {"earliest": "start", "latest": "end", "window": "shift"}
 _SINGLE = re.compile(r"\b(id|plate|registration|placa|matricula|driver|motorista|conductor)\b")
 
@@ -86,13 +87,47 @@ def vehicle_table(
     table.take("vehicle", next(iter(table.claiming("vehicle")), None))
     for role in ("type", "count", "fixed cost", "cost per distance", "max distance"):
         table.take(role, table.best(role, table.claiming(role)))
+    _settle_count(table)
     if "vehicle" not in table and not table.holds_numbers(0):
         table.take_untitled("type", "vehicle")
     for role, side in (("depot", "start"), ("end depot", "end")):
         places = [column for column in table.claiming(side) if _holds_places(table, column)]
         table.take(role, table.best(role, table.claiming(role) or places))
+    if "end depot" in table and _says_yes_or_no(table, table.roles["end depot"]):
+        table.roles["returns"] = table.roles.pop("end depot")
+        for row in (r for r in table.rows if table.text(r, "returns")):
+            if not table.is_ticked(row, "returns"):
+                message = "open routes are not supported: every vehicle returns to its depot"
+                raise table.refusal(row, "returns", message)
     assign_times(table, ("start", "end", "shift"), "max duration")
     return table
+
+
+def _says_yes_or_no(table: Table, column: int) -> bool:
+    """A single letter or digit could be a count, or a depot."""
+    return table.holds_ticks(column) and any(
+        len(text) > 1 and text.isalpha() for text in table.filled(column)
+    )
+
+
+def _settle_count(table: Table) -> None:
+    """Under "available" may stand yes and no, and under "number" each vehicle's own."""
+    column = table.roles.get("count")
+    if column is not None and _says_yes_or_no(table, column):
+        table.roles["available"] = table.roles.pop("count")
+        rows = [row for row in table.rows if table.is_ticked(row, "available")]
+        if not rows:
+            raise table.refusal(table.header.row, column, "no vehicle is available: correct it")
+        table.rows = rows
+    for column in range(len(table.header.row.cells)):
+        is_open = column not in table.header.claims or table.rank(column) != CHOSEN
+        may_name = is_open and header_key(table.title(column)) in _NUMBERS
+        own = set(table.filled(column)) if may_name else set()
+        # Rows that differ in nothing else would be one row, if these were counts.
+        others = {(*row.cells[:column], *row.cells[column + 1 :]) for row in table.rows if own}
+        if len(others) < len(own) == len(table.rows):
+            table.roles = {role: c for role, c in table.roles.items() if c != column}
+            table.roles.setdefault("vehicle", column)
 
 
 def _guess(header: str) -> str | None:
@@ -100,6 +135,8 @@ def _guess(header: str) -> str | None:
     said = {*words, *folded(bracket).split()}
     if said & _OF_DISTANCE and (said & _OF_COST or re.search(r"[$€£] ?/", header)):
         return "cost per distance"
+    if re.fullmatch(r"\W*(eur|usd|[$€£]) ?(/|per ) ?(day|dia)\W*", header, re.IGNORECASE):
+        return "fixed cost"
     if len(said) == 2 and "max" in said and said & (_OF_DISTANCE | _OF_TIME):
         return "max duration" if said & _OF_TIME else "max distance"
     if role := _SHIFT_ROLES.get(time_role(re.sub(r"(?i)^return\b", "end", header)) or ""):
@@ -156,6 +193,9 @@ def add_types(
         ]
         count, cost = table.amount(row, "count"), table.amount(row, "cost per distance")
         longest, fixed = table.amount(row, "max distance"), table.amount(row, "fixed cost")
+        if count != 0 and 0 in (longest, shift.max_duration):
+            message = "a limit of 0 allows no route: for no limit, leave the cell empty"
+            table.doubt(row, "max distance" if longest == 0 else "max duration", message)
         if count is not None and not count.is_integer():
             raise table.refusal(row, "count", f"{count:g} cannot be the count: correct it")
         try:

@@ -83,7 +83,8 @@ VEHICLE_COLUMNS: Vocabulary = {
         "class, category, categoria, model, modelo, type id",
     ],
     "vehicle": [
-        f"{_VEHICLE}, {_pairs(_VEHICLE, f'{_ID}, {_NAME}')}, {_NAME}, {_ID}",
+        f"{_VEHICLE}, {_pairs(_VEHICLE, f'{_ID}, {_NAME}')}, {_NAME}, {_ID}, "
+        "vehicle number, vehicle no, truck number, truck no, fleet number, fleet no",
         "plate, licence plate, license plate, registration, placa, matricula, driver, motorista, "
         "conductor, label, description",
     ],
@@ -100,7 +101,7 @@ VEHICLE_COLUMNS: Vocabulary = {
             _COST,
             _pairs("per, por", f"day, dia, route, rota, ruta, trip, {_VEHICLE}"),
         ),
-        "cost, custo, costo, coste, day rate, daily rate",
+        "cost, custo, costo, coste, day rate, daily rate, per day",
     ],
     "cost per distance": [],  # these headers hold a unit: see `vehicles`
     "depot": [
@@ -130,6 +131,7 @@ ROUTE_COLUMNS: Vocabulary = {
     "route": [
         "route, rota, ruta, route id, route number, route no",
         "vehicle, veiculo, vehiculo, truck, tour, trip",
+        "driver, motorista, conductor",
     ],
     "order": ["order, ordem, orden, sequence, sequencia, secuencia, seq, position, stop order"],
 }
@@ -140,9 +142,9 @@ KIND_WORDS = {
         "deposito, armazem, cd, centro de distribuicao, garagem, origem, "
         "almacen, bodega, centro de distribucion, cedis, origen"
     ),
-    "delivery": phrases(f"{DELIVERY}, line haul"),
-    "pickup": phrases(f"{PICKUP}, back haul"),
-    "both": phrases("both, ambos, ambas, exchange, swap, troca, intercambio"),
+    "delivery": phrases(f"{DELIVERY}, line haul, unloading"),
+    "pickup": phrases(f"{PICKUP}, back haul, load, loading"),
+    "both": phrases("both, ambos, ambas, exchange, swap, troca, intercambio, p d, d p"),
     "customer": phrases("customer, client, cliente"),
 }
 
@@ -151,7 +153,9 @@ TOTAL = re.compile(
 )
 
 # A column that says which depot serves each stop, unless it only ticks the depot's row.
-DEPOT_COLUMN = re.compile(r"(depot|warehouse|deposito|armazem|almacen)( id| name)?")
+DEPOT_COLUMN = re.compile(r"(is )?(depot|warehouse|deposito|armazem|almacen)( id| name)?")
+REQUIRED = phrases("required, is required, mandatory, must serve, obrigatorio, obligatorio")
+OPTIONAL = phrases("optional, is optional, skippable, can skip, opcional")
 TICKED = phrases("1, x, y, yes, true, sim, si, s, verdadeiro, verdadero")
 TICKS = TICKED | phrases("0, n, no, false, nao, falso")
 
@@ -182,6 +186,9 @@ VEHICLE_CONSTRAINTS = {
     re.compile(
         r"\b(cost|custo|costo|coste|rate)\b.*\b(h|hour|hora|min|minute|time|stop)\b|hourly"
     ): ("costs of time and of stops are not supported"),
+    re.compile(r"\b(driving|drive|travel) (time|hours|duration)\b"): (
+        "limits on driving alone are not supported, but a max duration for the whole route is"
+    ),
     re.compile(r"\b(stops|tasks|orders|paradas|trips|reloads?|viagens|viajes)\b"): (
         "limits on stops, and several trips, are not supported"
     ),
@@ -194,5 +201,24 @@ VEHICLE_CONSTRAINTS = {
 }
 # Times that record what happened, and restrict nothing.
 BOOKKEEPING = re.compile(
-    r"\b(created|updated|modified|timestamp|exported|ordered|order date|criad[oa]|cread[oa])\b"
+    r"\b(created|updated|modified|timestamp|exported|ordered|order (date|time)|invoiced?"
+    r"|criad[oa]|cread[oa])\b"
+)
+# Headers and cells that deserve a doubt in a column that got no role.
+OF_TIME = re.compile(
+    r"\b(time|mins?|minut[eo]n?s?|secs?|seconds|duration|tempo|tiempo)\b|zeit$|tijd$"
+)
+LINK = re.compile(
+    r"\b(pair|paired|shipment|sibling|linked|predecessor|successor|request)\b"
+    r"|^(pickup|delivery) (id|index|node|stop)$"
+)
+NEED = re.compile(r"^(requires?|needs?)\b|\b(tail ?lift|refrigerated|chilled|frozen|adr|hazmat)\b")
+UNIT_HEADERS = phrases(
+    "unit, uom, uo m, unit measure, unit measurement, unidade, unidad, unidade medida"
+)
+IN_USE = phrases("active, enabled, include, in service, in use, ativo, activo")
+WITHDRAWN = phrases(
+    "cancelled, canceled, cancelado, cancelada, void, deleted, inactive, inativo, inactivo, "
+    "on hold, unavailable, out of service, repair, in repair, maintenance, in maintenance, "
+    "manutenção, em manutenção, mantenimiento, en mantenimiento"
 )

@@ -20,6 +20,7 @@ from vrpb.instances.files.sheets import Cell, csv_bytes
 from vrpb.instances.files.text import printable, quoted
 from vrpb.instances.files.workbook import workbook_bytes
 from vrpb.instances.losses import rule_losses
+from vrpb.instances.matrices.units import KILOMETRES
 from vrpb.instances.tables.measures import measure_of
 from vrpb.instances.tables.times.clock_times import DAY, stamp_of
 
@@ -54,6 +55,8 @@ def as_csv(path: Path, instance: Instance) -> Tables:
         beside = path.with_name(f"{path.stem}.vehicle-types.csv")
         files[beside] = csv_bytes(_rows(_types(instance)))
         name = printable(shlex.quote(str(beside)))
+        if beside.exists() and not path.exists():  # so it is not half of a pair to be replaced
+            raise InputError(f"the vehicle types would replace {name}: choose another name")
         losses.append(f"the vehicles are beside it: read it with --vehicle-types {name}")
     if instance.matrix is not None:
         losses.append("CSV cannot hold the distance matrix: read it with --matrix, or use .xlsx")
@@ -216,6 +219,10 @@ def _losses(instance: Instance, *, has_types: bool) -> Iterator[str]:
     if instance.allow_skips:
         yield "a table cannot allow skips: read it with --allow-skips"
     if instance.times and instance.times.speed and instance.times.durations is None:
-        yield f"a table cannot hold the speed: read it with --speed {written(instance.times.speed)}"
+        speed = written(instance.times.speed)
+        if kilometres := instance.matrix_kilometres:
+            unit = next((unit for unit, size in KILOMETRES.items() if size == kilometres), "km")
+            speed = f"{instance.times.speed * kilometres:.15g} --matrix-unit {unit}"
+        yield f"a table cannot hold the speed: read it with --speed {speed}"
     if instance.distance not in ("matrix", "haversine" if instance.geographic else "exact"):
         yield f"a table cannot hold the distance rule: read it with --distance {instance.distance}"

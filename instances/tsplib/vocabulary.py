@@ -4,6 +4,7 @@ import logging
 import re
 
 from vrpb.core.errors import InputError
+from vrpb.instances.files.doubts import doubt
 from vrpb.instances.files.numerals import reading
 from vrpb.instances.files.text import phrases, quoted
 from vrpb.instances.tsplib.keywords import Document
@@ -50,7 +51,7 @@ log = logging.getLogger(__name__)
 
 
 def refuse_unsupported(document: Document, name: str) -> None:
-    """Only a key that is plainly a note, such as an author or a best cost, is passed over."""
+    """A key that names no rule is passed over: with a doubt, unless it is plainly a note."""
     kind = document.word("TYPE")
     if kind == "TOUR" or "TOUR_SECTION" in document.sections:
         raise InputError("this is a tour: the instance comes first, and the plan after it")
@@ -58,13 +59,16 @@ def refuse_unsupported(document: Document, name: str) -> None:
         if keyword in _KEYWORDS:
             continue
         rule = _rule(keyword)
-        is_note = reading(document.word(keyword), "point") is None or _NOTES.search(keyword)
-        if rule or keyword in document.sections or not is_note:
+        if rule or keyword in document.sections:
             raise part.refusal(
                 f"states {rule or 'something unknown'}, which vrpb does not support and will "
                 "not ignore: to plan without it, delete it"
             )
-        log.warning("%s: line %d: %s is not used", name, part.line, quoted(keyword))
+        message = f"{name}: line {part.line}: {quoted(keyword)} is not used"
+        if reading(document.word(keyword), "point") is None or _NOTES.search(keyword):
+            log.warning("%s", message)
+        else:
+            doubt(f"{message}: delete it, and give any rule as an option such as --max-duration")
     is_known = _TYPE.fullmatch(kind) or kind in MIXED_TYPES or COMBINED in document.sections
     if kind and (_rule(kind) or not is_known):
         raise document.keys["TYPE"].refusal(

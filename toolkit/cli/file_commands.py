@@ -65,8 +65,10 @@ def convert(
     terminal: Terminal, reading: Reading, source: str, output: Path, dialect: str | None
 ) -> Exit:
     """Write an instance for PyVRP (.vrp), LKH-3 (.vrpb) or as a table."""
-    reading.guard([source], [output])
-    vrpb.write(output, reading.instance(source), dialect=dialect)
+    from vrpb.instances.writing import write_instance
+
+    inputs = reading.guard([source], [output])  # a table may need a second file beside it
+    write_instance(output, reading.instance(source), dialect=dialect, inputs=inputs)
     terminal.note(f"Wrote {output}")
     return Exit.OK
 

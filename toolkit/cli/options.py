@@ -86,8 +86,8 @@ class Reading:
         inputs: Iterable[str | None],
         outputs: Iterable[Path] = (),
         suffixes: Collection[str] | None = None,
-    ) -> None:
-        """Refuse, before any work, an output that could not be written or is also an input."""
+    ) -> list[Path]:
+        """All input files. An output that is one, or cannot be written, is refused at once."""
         from vrpb.api.write import require_suffix
         from vrpb.instances.files.saving import ensure_writable
 
@@ -95,10 +95,12 @@ class Reading:
         sources = [source for source in files if source is not None]
         if sources.count(STANDARD_INPUT) > 1:
             raise InputError("standard input (-) can stand for only one file: name the others")
+        stored = [Path(source) for source in sources if source != STANDARD_INPUT]
         for path in outputs:
-            ensure_writable(path, [Path(source) for source in sources if source != STANDARD_INPUT])
+            ensure_writable(path, stored)
             if suffixes is not None:
                 require_suffix(path, suffixes)
+        return stored
 
 
 def reads_instances(command: Command) -> Command:

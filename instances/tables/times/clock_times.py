@@ -34,7 +34,7 @@ _DATE = re.compile(
 )
 _TIME = re.compile(
     r"(?P<h>\d{1,4})(?:(?P<mark>[:.]| ?h ?)(?P<m>[0-5]\d)(?::(?P<s>[0-5]\d(?:[.,]\d{1,9})?))?)?"
-    r" ?(?:(?P<half>[ap])\.? ?m\.?|(?P<unit>h|hs|hrs?|horas?)|(?<=h\d\d)m(?:in)?)?"
+    r" ?(?:(?P<half>[ap])\.? ?m\.?|(?P<unit>h|hs|hrs?|horas?|uhr)|(?<=h\d\d)m(?:in)?)?"
     r"(?: ?\(?\+(?P<days>\d{1,3})(?: ?d(?:ays?)?)?\)?)?",
     re.ASCII,
 )
@@ -72,6 +72,8 @@ def stamp_of(text: str) -> Stamp | None:
     zone = None
     if len(text) > LONGEST_TEXT:
         return None
+    if days := re.fullmatch(r"(\d{1,3}) days?,? (\d\d?:[\d:.]+)", text):  # a timedelta
+        text = f"{days[2]}+{days[1]}"
     if dated := _DATE.match(text):
         dates, text = _dates(dated), text[dated.end() :]
         if not any(dates):

@@ -8,8 +8,6 @@ from vrpb.instances.tables.table import Table
 from vrpb.instances.tables.times import clock_times
 from vrpb.instances.tables.vocabulary import DELIVERY, PICKUP, WINDOW_HEADER
 
-MINUTES_IN = {"hours": 60.0, "minutes": 1.0, "seconds": 1 / 60}
-
 _UNITS = {
     "hours": phrases("h, hr, hrs, hour, hours, horas"),
     "minutes": phrases("m, min, mins, minute, minutes, minutos"),
@@ -64,7 +62,7 @@ def time_role(header: str) -> str | None:
 
 
 def stated_unit(header: str) -> str | None:
-    """A key of MINUTES_IN, where the header names one."""
+    """Hours, minutes or seconds, where the header names one."""
     words, bracket = header_words(header)
     said = folded(bracket).split() or words[1:][-1:]
     if not bracket and " ".join(words[-2:]) in ("opening hours", "business hours"):
@@ -88,8 +86,9 @@ def assign_times(table: Table, roles: tuple[str, str, str], span: str) -> None:
             is_whole = any(map(clock_times.is_range, table.filled(column)[:1]))
             own = roles[2] if is_whole else role
             table.roles[own if own not in table else f"{own} ({number + column})"] = column
-    spans = [column for column in table.claiming(span) if table.filled(column)]
-    table.take(span, next(iter(spans), None))
+    # A service may be Express or Standard, and no length of time.
+    spans = (c for c in table.claiming(span) if re.search(r"\d", "".join(table.filled(c))))
+    table.take(span, next(spans, None))
 
 
 def _holds_times(table: Table, column: int, *, is_pair: bool) -> bool:

@@ -7,20 +7,25 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from vrpb.core.errors import InputError
-from vrpb.core.problem.times import minutes_in
-from vrpb.instances.files.doubts import doubt
+from vrpb.instances.files.numerals import stated_length
 from vrpb.instances.files.sheets import Row
 from vrpb.instances.files.text import quoted
 from vrpb.instances.tables.table import Table, base_role
 from vrpb.instances.tables.times.clock_times import DAY, Stamp, stamp_of
-from vrpb.instances.tables.times.time_headers import MINUTES_IN, stated_unit
+from vrpb.instances.tables.times.time_headers import stated_unit
 
 HOURS_AT_MOST = 24  # bare times up to this could be hours
 SECONDS_AT_LEAST = 3 * DAY  # and from this on, seconds
 USUAL_SERVICE = 240  # minutes; a longer one is more likely in another unit
 EXCEL_DAY_ZERO = datetime.date(1899, 12, 30)
 EXCEL_DATES = (36_526, 73_050)  # the numbers of the years 2000 to 2100
+UNIX_DAY_ZERO = datetime.date(1970, 1, 1)
+UNIX_DAYS = (10_957, 47_482)  # the same years
 LAST_FALSE_YEAR = 1904  # Excel and pandas put a time alone on a day up to this
+
+_IN_A_MINUTE = {"minutes": 1, "seconds": 60, "milliseconds": 60_000}
+_DOTTED = re.compile(r"([01]?\d|2[0-4])[.,][0-5]\d")
+_NO_COLON = "minutes, or a time of day that lacks its colon"
 
 log = logging.getLogger(__name__)
 
@@ -34,8 +39,12 @@ class TimeCell(NamedTuple):
     text: str
 
     @property
+    def title(self) -> str:
+        return self.table.title(self.table.roles[self.role])
+
+    @property
     def unit(self) -> str | None:
-        return stated_unit(self.table.title(self.table.roles[self.role]))
+        return stated_unit(self.title)
 
     @property
     def way_out(self) -> str:
@@ -57,18 +66,22 @@ class TimeCell(NamedTuple):
         return self.table.refusal(self.row, self.role, message)
 
     def doubt(self, message: str) -> None:
-        doubt(self.table.placed(self.row, self.role, message))
+        self.table.doubt(self.row, self.role, message)
 
     def question(self, units: str) -> InputError:
-        return self.refusal(
-            f"{quoted(self.text)} could be {units}: give --time-unit, or end the header with (h), "
-            f"(min) or (s), as in '{base_role(self.role)} (min)'"
+        return self.refusal(self.asking(units))
+
+    def asking(self, units: str) -> str:
+        endings = "(hhmm), (min)" if units == _NO_COLON else "(h), (min)"
+        return (
+            f"{quoted(self.text)} could be {units}: give --time-unit, or end the header with "
+            f"{endings} or (s), as in '{base_role(self.role)} (min)'"
         )
 
 
 def counted_in(unit: str, value: float) -> float:
     """So many of the unit, in minutes."""
-    return value / 60 if unit == "seconds" else value * MINUTES_IN[unit]
+    return value * 60 if unit == "hours" else value / _IN_A_MINUTE[unit]
 
 
 def as_stamps(
@@ -76,29 +89,51 @@ def as_stamps(
 ) -> list[Stamp | None]:
     """The times of day among the cells, with the numbers that can only stand for one."""
     stamps = [stamp_of(cell.text) for cell in cells]
+    days = {stamp.dates for stamp in stamps if stamp}
+    if len(days) == 1 and any(day and day.year <= LAST_FALSE_YEAR for day in days.pop()):
+        stamps = [stamp and stamp._replace(dates=()) for stamp in stamps]
     units = {n: cell.unit or option for n, cell in enumerate(cells) if stamps[n] is None}
+    in_hours = [cells[n] for n, unit in units.items() if unit == "hours"]
+    parts = {round(cell.number() % 1, 9): cell for cell in in_hours if cell.number() % 1}
+    if parts and parts.keys() <= {0.15, 0.3, 0.45}:
+        cell = next(iter(parts.values()))
+        cell.doubt(f"{cell.text} is taken as hours with decimals: if it has minutes, write a colon")
     for n in (n for n, unit in units.items() if unit == "hours"):
         stamps[n] = Stamp(round(60 * cells[n].number(), 9))
-    bare = {n: cells[n] for n, unit in units.items() if unit is None}
-    values = {n: cell.number() for n, cell in bare.items()}
-    texts = [cell.text for cell in bare.values()]
-    if any(re.fullmatch(r"0\d{3}", text) and int(text) for text in texts) and all(
-        re.fullmatch(r"[012]?\d[0-5]\d|0", text) for text in texts
-    ):
-        found = {n: Stamp(value // 100 * 60 + value % 100) for n, value in values.items()}
-    elif _are_days(list(values.values()), 0, 1.5, is_real=is_real or any(stamps)):
-        found = {n: Stamp(round(value * DAY)) for n, value in values.items()}
-    elif _are_days(list(values.values()), *EXCEL_DATES, is_real=is_real):
-        days = {n: divmod(round(value * DAY), DAY) for n, value in values.items()}
-        found = {
-            n: Stamp(minutes, (EXCEL_DAY_ZERO + datetime.timedelta(day),) * 2)
-            for n, (day, minutes) in days.items()
-        }
-    elif any(stamps) and all(v <= HOURS_AT_MOST and v.is_integer() for v in values.values()):
-        found = {n: Stamp(60 * value) for n, value in values.items()}
-    else:
-        found = {}
+    bare = [n for n, unit in units.items() if unit is None]
+    own = _from_numbers([cells[n] for n in bare], is_real=is_real, beside_clock=any(stamps))
+    found = dict(zip(bare, own, strict=False))
     return [found.get(n, stamp) for n, stamp in enumerate(stamps)]
+
+
+def _from_numbers(cells: Sequence[TimeCell], *, is_real: bool, beside_clock: bool) -> list[Stamp]:
+    """Empty, unless the numbers as a whole show that they are times of day."""
+    texts = [cell.text for cell in cells]
+    if all(map(_DOTTED.fullmatch, texts)):
+        is_padded = any(re.match(r"0\d", text) for text in texts)
+        if is_padded or (is_real and any(text[-2:] in ("15", "30", "45") for text in texts)):
+            return [Stamp(60 * int(text[:-3]) + int(text[-2:])) for text in texts]
+    values = [cell.number() for cell in cells]
+    is_padded = any(re.fullmatch(r"0\d{3}(\d\d)?", text) and int(text) for text in texts)
+    if is_padded or any("hhmm" in cell.title.lower() for cell in cells):
+        if all(re.fullmatch(r"([012]?\d)?[0-5]\d|0", text) for text in texts):
+            return [Stamp(value // 100 * 60 + value % 100) for value in values]
+        if all(re.fullmatch(r"[012]?\d([0-5]\d){2}|0", text) for text in texts):
+            return [Stamp(v // 10_000 * 60 + v // 100 % 100 + v % 100 / 60) for v in values]
+    if _are_days(values, 0, 1.5, is_real=is_real or beside_clock):
+        return [Stamp(round(value * DAY)) for value in values]
+    if _are_days(values, *EXCEL_DATES, is_real=is_real):
+        return [_dated(EXCEL_DAY_ZERO, round(value * DAY)) for value in values]
+    for per_minute in (60, 60_000) if is_real else ():  # seconds, and pandas' milliseconds
+        if all(UNIX_DAYS[0] <= value / per_minute / DAY <= UNIX_DAYS[1] for value in values):
+            return [_dated(UNIX_DAY_ZERO, value / per_minute) for value in values]
+    if beside_clock and all(value <= HOURS_AT_MOST and value.is_integer() for value in values):
+        return [Stamp(60 * value) for value in values]
+    return []
+
+
+def _dated(day_zero: datetime.date, minutes: float) -> Stamp:
+    return Stamp(minutes % DAY, (day_zero + datetime.timedelta(minutes // DAY),) * 2)
 
 
 def _are_days(values: Sequence[float], low: float, high: float, *, is_real: bool) -> bool:
@@ -119,12 +154,15 @@ def bare_unit(cells: Sequence[TimeCell], option: str | None, *, beside_clock: bo
     values = [cell.number() for cell in cells]
     if 0 < largest.number() <= HOURS_AT_MOST:
         raise largest.question("hours or minutes")
-    if largest.number() > DAY and all(v <= 2400 and v % 100 in (0, 15, 30, 45, 59) for v in values):
-        raise largest.question("minutes, or a time of day that lacks its colon")
+    if all(v <= 2400 and v % 100 in (0, 15, 30, 45, 59) for v in values):
+        if largest.number() > DAY:
+            raise largest.question(_NO_COLON)
+        if any(v % 15 for v in values) and min(filter(None, values)) >= 500 and not beside_clock:
+            largest.doubt(largest.asking(_NO_COLON))  # 800 is a rounder 08:00 than 13:20
     if largest.number() >= SECONDS_AT_LEAST:
         raise largest.question("minutes or seconds")
     if beside_clock and largest.number():
-        raise largest.question("minutes, or a time of day that lacks its colon")
+        raise largest.question(_NO_COLON)
     log.info("%s: times taken as minutes", largest.table.name)
     return "minutes"
 
@@ -173,16 +211,6 @@ def lengths(cells: Sequence[TimeCell], option: str | None, *, is_service: bool) 
     ]
 
 
-def stated_length(text: str) -> float | None:
-    """The minutes of a length of time that has its own unit."""
-    if iso := re.fullmatch(r"PT((?:\d+[HMS]){1,3})", text):
-        return minutes_in(iso[1])
-    if spelt := re.fullmatch(r"(\d{1,4}) days?,? (.+)|(?:1899-12-3[01]|1900-01-0(\d)) (.+)", text):
-        rest = minutes_in(spelt[2] or spelt[4])
-        return None if rest is None else DAY * int(spelt[1] or spelt[3] or 0) + rest
-    return minutes_in(text) if len(text) < 40 and text.isascii() else None
-
-
 def _length(cell: TimeCell, *, is_service: bool) -> float | None:
     minutes = stated_length(cell.text)
     if minutes is None or not is_service or ":" not in cell.text:
@@ -210,9 +238,13 @@ def _length_unit(cells: Sequence[TimeCell], option: str | None, *, is_service: b
         return option or "minutes"
     if _are_days(values, 0, 0.2 if is_service else 1, is_real=False):
         return None
+    if not any(number % 60_000 for number in values):
+        return "milliseconds"  # as pandas saves a length of time in JSON
     is_fraction = value <= 2 and any(number % 1 for number in values)
     if is_fraction or (not is_service and value <= HOURS_AT_MOST):
         raise largest.question("hours or minutes")
     if value > (USUAL_SERVICE if is_service else SECONDS_AT_LEAST):
         raise largest.question("minutes or seconds")
+    if is_service and min(filter(None, values)) >= USUAL_SERVICE / 2:
+        largest.doubt(largest.asking("seconds, and is taken for minutes"))
     return "minutes"

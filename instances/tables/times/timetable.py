@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from vrpb.core.problem.times import UNITS_IN_AN_HOUR, Clock, minutes_in
 from vrpb.instances.files.doubts import doubt
+from vrpb.instances.files.numerals import stated_length
 from vrpb.instances.files.sheets import Row
 from vrpb.instances.files.text import quoted
 from vrpb.instances.options import ReadingOptions
@@ -165,13 +166,13 @@ def _has_units(
     return (
         "time_unit" in options
         or any(cell.unit for cell in columns.values())
-        or any(time_values.stated_length(cell.text) is not None for cell in spans)
+        or any(stated_length(cell.text) is not None for cell in spans)
         or any(minutes_in(str(value)) is not None for value in given)
     )
 
 
 def _plain(cell: TimeCell) -> float:
-    if stamp_of(cell.text) or time_values.stated_length(cell.text) is not None:
+    if stamp_of(cell.text) or stated_length(cell.text) is not None:
         raise cell.refusal("the instance's times are plain numbers: write this as one too")
     return cell.number()
 
@@ -213,6 +214,8 @@ def _window(
                     "the window is taken to pass midnight: exchange its ends if it does not, "
                     "and write the end as in 09:00+1 if it does"
                 )
+    if not end and cells[1]:
+        cells[1].doubt("an end of 0 leaves no time at all: for no limit, leave the cell empty")
     if end < start and cells[1]:
         raise cells[1].refusal("this ends before it starts: correct it")
     stamps = [stamp for stamp in (opens, closes) if stamp]

@@ -46,7 +46,7 @@ FRAMES = ["numbered", "shuffled", "no index", "index as a column", "pairs"]
 @pytest.mark.parametrize("shape", FRAMES)
 @pytest.mark.parametrize("orient", ["columns", "index", "split", "records", "table"])
 def test_json_from_pandas(distances, frames, shape, orient):
-    keys = "from" if orient == "index" and shape != "pairs" else None
+    keys = "from" if orient == "index" and shape != "pairs" else "to"
     assert distances(frames[shape].to_json(orient=orient), matrix_keys=keys) == ROADS
 
 

@@ -162,8 +162,7 @@ def test_a_note_is_passed_over_and_a_depots_service_is_doubted(put, caplog):
         (COMBINED, "EOF", DEMANDS, "says the same as DEMAND_SECTION"),
         (COMBINED, "EOF", "SERVICE_TIME: 9", "different service times"),
         (COMBINED, "EOF", "VEHICLES_MAX_DURATION: 9", "says the same as"),
-        (COMBINED, "EOF", "SPEED: 2", "SPEED states something unknown"),
-        (COMBINED, "EOF", "DEMAND_DIMENSION: 2", "DEMAND_DIMENSION states"),
+        (COMBINED, "EOF", "MAX_STOPS: 2", "MAX_STOPS states another limit"),
         (FLEET, "PRIZE", "RELEASE_TIME", "release times"),
         (FLEET, "VEHICLES_FIXED_COST", "VEHICLES_ALLOWED_CLIENTS", "only some vehicles"),
         (FLEET, "VEHICLES_FIXED_COST", "VEHICLES_RELOAD_DEPOT", "reloading"),
@@ -262,3 +261,8 @@ def test_a_file_that_is_cut_short_is_refused_or_doubted(put, name):
 def test_solomons_text_keeps_the_limit_on_customers(put, refusal):
     rows = "".join(f"{node} 1 1 1 0 9 0\n" for node in range(4, 20_002))
     assert "limit of 20,000" in refusal(read, put(SOLOMON + rows))
+
+
+def test_a_number_under_an_unknown_key_is_a_doubt(put):
+    instance = read(put(HEAD + COMBINED.replace("EOF", "SPEED: 2")))
+    assert "'SPEED' is not used" in instance.warnings[0]
