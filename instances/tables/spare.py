@@ -13,7 +13,7 @@ from vrpb.instances.options import ReadingOptions
 from vrpb.instances.parsed_instance import ParsedInstance
 from vrpb.instances.tables.headers import CHOSEN, GUESSED, header_key, named
 from vrpb.instances.tables.measures import measure_of
-from vrpb.instances.tables.table import BLANKS, IGNORE, Table
+from vrpb.instances.tables.table import BLANKS, IGNORE, Table, titles_to_ignore
 from vrpb.instances.tables.vocabulary import (
     BOOKKEEPING,
     DEPOT_COLUMN,
@@ -51,13 +51,9 @@ _DAY_HEADER = re.compile(r"((delivery|pickup|visit|service) )?(date|day|data|dia
 def require_ignored(tables: Iterable[Table | None], options: ReadingOptions) -> None:
     """Each header to ignore must be in one of the tables."""
     first, *others = filter(None, tables)
-    text = (options.get("columns") or {}).get(IGNORE, "")
-
-    def exists(title: str) -> bool:
-        return any(named(table.header.row.cells, title) for table in (first, *others))
-
-    for title in () if exists(text) else filter(None, text.split(",")):
-        if not exists(title):
+    cells = [cell for table in (first, *others) for cell in table.header.row.cells]
+    for title in titles_to_ignore(cells, options.get("columns") or {}):
+        if not named(cells, title):
             raise first.lacking(f"column {quoted(title)}", f"correct --column {IGNORE}=")
 
 
@@ -134,7 +130,7 @@ def _numbers(
     table: Table, column: int, texts: list[str], parsed: ParsedInstance, *, has_types: bool
 ) -> Suspicion:
     title, (role, _) = table.title(column), table.header.claims.get(column, ("", 0))
-    units = {measure_of(text) for text in set(texts)} if header_key(title) in UNIT_HEADERS else ()
+    units = {measure_of(text) for text in set(texts)} if folded(title) in UNIT_HEADERS else ()
     if len({(u.dimension, u.size) for u in units}) > 1 and any(u.is_physical for u in units):
         return "several units for quantities that are added up", "give each unit its own column"
     if not all(map(readings, set(texts[:SAMPLED_CELLS]))):

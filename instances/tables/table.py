@@ -2,7 +2,7 @@
 
 import logging
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cached_property
 
 from vrpb.core.errors import InputError
@@ -39,6 +39,18 @@ def base_role(role: str) -> str:
     return role.partition("(")[0].strip()
 
 
+def titles_to_ignore(cells: Sequence[str], chosen: Mapping[str, str]) -> list[str]:
+    """Commas separate them, but a header may have commas of its own."""
+    parts, titles = chosen.get(IGNORE, "").split(","), []
+    commas = max((cell.count(",") for cell in cells), default=0)
+    while parts:
+        runs = range(min(len(parts), commas + 1), 1, -1)
+        length = next((n for n in runs if named(cells, ",".join(parts[:n]))), 1)
+        titles.append(",".join(parts[:length]))
+        parts = parts[length:]
+    return list(filter(None, titles))
+
+
 class Table:
     """A table of stops or of vehicles. Its reader fills in `roles`, and then asks for cells."""
 
@@ -60,9 +72,8 @@ class Table:
         for role, text in chosen.items():
             if role != IGNORE and not named(header.row.cells, text):
                 raise self.lacking(f"column {quoted(text)}", f"correct --column {role}=")
-        cells, text = header.row.cells, chosen.get(IGNORE, "")
-        titles = [text] if named(cells, text) else text.split(",")
-        self.ignored = {column for title in titles for column in named(cells, title)}
+        cells = header.row.cells
+        self.ignored = {c for title in titles_to_ignore(cells, chosen) for c in named(cells, title)}
 
     def __contains__(self, role: str) -> bool:
         return role in self.roles

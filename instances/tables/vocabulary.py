@@ -213,9 +213,7 @@ LINK = re.compile(
     r"|^(pickup|delivery) (id|index|node|stop)$"
 )
 NEED = re.compile(r"^(requires?|needs?)\b|\b(tail ?lift|refrigerated|chilled|frozen|adr|hazmat)\b")
-UNIT_HEADERS = phrases(
-    "unit, uom, uo m, unit measure, unit measurement, unidade, unidad, unidade medida"
-)
+UNIT_HEADERS = phrases("unit, uom, unit of measure, unidade, unidad, unidade de medida")
 IN_USE = phrases("active, enabled, include, in service, in use, ativo, activo")
 WITHDRAWN = phrases(
     "cancelled, canceled, cancelado, cancelada, void, deleted, inactive, inativo, inactivo, "

@@ -241,3 +241,10 @@ def test_the_second_file_of_a_table_replaces_no_input(put, tmp_path, monkeypatch
 def test_route_sheets_of_other_tools(put, sheet, routes):
     instance = read(put(PLAIN), capacity=9)
     assert vrpb.read_plan(put(sheet.replace("|", "\n"), "plan.csv"), instance).routes == routes
+
+
+def test_each_warning_can_be_answered_with_its_own_option(put, tmp_path, capsys):
+    path = put(stops('"ETA, planned",status|,|8:00,open|9:00,cancelled'))
+    answers = ["--column", "ignore=ETA, planned", "--column", "ignore=status"]
+    assert execute(["convert", str(path), str(tmp_path / "o.csv"), "--capacity=9", *answers]) == 0
+    assert "Warning" not in capsys.readouterr().err

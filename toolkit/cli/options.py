@@ -44,7 +44,9 @@ def _columns(_context: object, _option: object, pairs: Iterable[str]) -> dict[st
         role, _, header = (part.strip() for part in pair.partition("="))
         if not role or not header:
             raise click.BadParameter(f"{pair!r} is not ROLE=HEADER, such as demand=Kilos")
-        if columns.setdefault(role, header) != header:
+        if role == "ignore" and role in columns:
+            columns[role] += f",{header}"
+        elif columns.setdefault(role, header) != header:
             raise click.BadParameter(f"the role {role!r} is given two headers: keep one")
     return columns or None
 
