@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 SHOWN_CHARACTERS = 60
 SHOWN_ITEMS = 12
+BLANKS = ("", "-", "\u2013", "\u2014")  # what people put in a cell that has no value
 
 # Control characters, overrides of the writing direction, and what XML cannot hold.
 _UNPRINTABLE = re.compile(

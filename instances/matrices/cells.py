@@ -10,8 +10,8 @@ import numpy as np
 from vrpb.core.arrays import Floats
 from vrpb.core.errors import InputError
 from vrpb.instances.files.numerals import parse_number, readings, shown_convention, stated_length
-from vrpb.instances.files.text import quoted
-from vrpb.instances.matrices.units import TIME, Measure
+from vrpb.instances.files.text import BLANKS, quoted
+from vrpb.instances.files.units import TIME, Measure
 from vrpb.instances.tsplib.weights import is_closed
 
 # Rows that float() reads as `parse_number` would, once a decimal comma is a point.
@@ -20,11 +20,10 @@ _PLAIN = {
     "comma": re.compile(r"[0-9,\-\t]*"),
     None: re.compile(r"[0-9\-\t]*"),
 }
-_BLANKS = ("", "-", "\u2013", "\u2014")
 
 
 def is_entry(cell: str) -> bool:
-    is_open = cell in _BLANKS or is_closed(cell)
+    is_open = cell in BLANKS or is_closed(cell)
     return is_open or bool(readings(cell, math.inf)) or _minutes(cell) is not None
 
 
@@ -78,8 +77,8 @@ class Entries:
         return values
 
     def _value(self, cell: str) -> float:
-        if cell in _BLANKS or is_closed(cell):
-            return math.nan if cell in _BLANKS else math.inf
+        if cell in BLANKS or is_closed(cell):
+            return math.nan if cell in BLANKS else math.inf
         if (value := _minutes(cell)) is not None:
             self._has_times = True
         else:

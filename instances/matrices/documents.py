@@ -13,10 +13,10 @@ from vrpb.core.problem import distances
 from vrpb.instances.files import limits
 from vrpb.instances.files.doubts import doubt
 from vrpb.instances.files.text import quoted
+from vrpb.instances.files.units import Measure, measure_in
 from vrpb.instances.matrices import matching
 from vrpb.instances.matrices.routers import Response, numbers_in
 from vrpb.instances.matrices.table import Table
-from vrpb.instances.matrices.units import Measure, measure_in
 from vrpb.instances.parsed_instance import ParsedInstance
 
 FAR_KM = 2.0  # a router moves a point to the nearest road, which is seldom further than this

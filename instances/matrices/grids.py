@@ -12,11 +12,11 @@ from vrpb.core.errors import InputError
 from vrpb.instances.files import limits
 from vrpb.instances.files.numerals import readings
 from vrpb.instances.files.sheets import Row, Sheet
+from vrpb.instances.files.units import Measure, measure_in
 from vrpb.instances.matrices import matching
 from vrpb.instances.matrices.cells import Entries, convention_of, is_entry
 from vrpb.instances.matrices.gaps import empty_triangle
 from vrpb.instances.matrices.table import Table
-from vrpb.instances.matrices.units import Measure, measure_in
 from vrpb.instances.parsed_instance import ParsedInstance
 
 MAX_SIDE = 4 * limits.MAX_MATRIX_CUSTOMERS  # a labelled matrix may hold stops that are not used

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from vrpb.instances.files.doubts import doubt
 from vrpb.instances.files.labels import Labels
 from vrpb.instances.files.text import listed, phrases, quoted
-from vrpb.instances.matrices.units import words_of
+from vrpb.instances.files.units import words_of
 from vrpb.instances.parsed_instance import ParsedInstance
 
 _SITE_WORDS = phrases("site, location, place, matrix, matriz, local, lugar, ubicacion")

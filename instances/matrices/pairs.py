@@ -12,11 +12,11 @@ from vrpb.instances.files.doubts import doubt
 from vrpb.instances.files.labels import Labels
 from vrpb.instances.files.sheets import Row, Sheet
 from vrpb.instances.files.text import phrases, quoted
+from vrpb.instances.files.units import Measure, measure_in, words_of
 from vrpb.instances.matrices import matching
 from vrpb.instances.matrices.cells import Entries, convention_of, is_entry
 from vrpb.instances.matrices.grids import MAX_SIDE
 from vrpb.instances.matrices.table import Table
-from vrpb.instances.matrices.units import Measure, measure_in, words_of
 from vrpb.instances.parsed_instance import ParsedInstance
 
 HEADER_ROWS = 20  # titles may come first

@@ -7,11 +7,11 @@ import numpy as np
 
 from vrpb.core.errors import InputError
 from vrpb.instances.files.doubts import doubt
+from vrpb.instances.files.units import DISTANCE, KILOMETRES, TIME, Measure
 from vrpb.instances.matrices import travel
 from vrpb.instances.matrices.gaps import completed, no_road_mark
 from vrpb.instances.matrices.sources import tables_in
 from vrpb.instances.matrices.table import Table
-from vrpb.instances.matrices.units import DISTANCE, KILOMETRES, TIME, Measure
 from vrpb.instances.options import File, ReadingOptions
 from vrpb.instances.parsed_instance import ParsedInstance
 

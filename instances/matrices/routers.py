@@ -13,7 +13,7 @@ from vrpb.core.errors import InputError
 from vrpb.instances.files import limits
 from vrpb.instances.files.doubts import doubt
 from vrpb.instances.files.text import quoted
-from vrpb.instances.matrices.units import IN_SECONDS, METRES, Measure, measure_in
+from vrpb.instances.files.units import IN_SECONDS, METRES, Measure, measure_in
 
 OSRM_NOISE = 100.0  # metres or seconds; OSRM subtracts offsets along the first and last segment
 NO_ROAD = (None, None)

@@ -17,6 +17,7 @@ from vrpb.instances.files.doubts import doubt
 from vrpb.instances.files.opening import Source, opened
 from vrpb.instances.files.sheets import Sheet
 from vrpb.instances.files.text import folded, listed, quoted
+from vrpb.instances.files.units import TIME, Measure
 from vrpb.instances.files.workbook import sheets_of
 from vrpb.instances.matrices import documents
 from vrpb.instances.matrices.gaps import empty_triangle
@@ -25,7 +26,6 @@ from vrpb.instances.matrices.orients import sheet_of
 from vrpb.instances.matrices.pairs import Pairs, pairs_in
 from vrpb.instances.matrices.routers import Response, response_in
 from vrpb.instances.matrices.table import Table
-from vrpb.instances.matrices.units import TIME, Measure
 from vrpb.instances.options import Frame, ReadingOptions
 from vrpb.instances.parsed_instance import ParsedInstance
 from vrpb.instances.plans import solutions

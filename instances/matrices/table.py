@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from vrpb.core.arrays import Floats
-from vrpb.instances.matrices.units import Measure
+from vrpb.instances.files.units import Measure
 
 
 @dataclass

@@ -10,8 +10,8 @@ from vrpb.core.arrays import Floats
 from vrpb.core.problem import distances
 from vrpb.core.problem.times import UNITS_IN_AN_HOUR, Clock, minutes_in
 from vrpb.instances.files.doubts import doubt
+from vrpb.instances.files.units import KILOMETRES, SECONDS
 from vrpb.instances.matrices.table import Table
-from vrpb.instances.matrices.units import KILOMETRES, SECONDS
 from vrpb.instances.options import ReadingOptions
 from vrpb.instances.parsed_instance import ParsedInstance
 

@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
-from vrpb.instances.files.text import cleaned, folded, phrases
+from vrpb.instances.files.text import BLANKS, cleaned, folded, phrases
 from vrpb.instances.tables.headers import FILLERS, header_words
-from vrpb.instances.tables.table import BLANKS, Table
+from vrpb.instances.tables.table import Table
 from vrpb.instances.tables.vocabulary import AMOUNT, DELIVERY, PICKUP
 
 

@@ -7,13 +7,13 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from vrpb.instances.files.doubts import doubt
 from vrpb.instances.files.numerals import readings, stated_length
 from vrpb.instances.files.sheets import Sheet
-from vrpb.instances.files.text import cleaned, folded, quoted
-from vrpb.instances.matrices.units import TIME, measure_in
+from vrpb.instances.files.text import BLANKS, cleaned, folded, quoted
+from vrpb.instances.files.units import TIME, measure_in, words_of
 from vrpb.instances.options import ReadingOptions
 from vrpb.instances.parsed_instance import ParsedInstance
 from vrpb.instances.tables.headers import CHOSEN, GUESSED, header_key, named
 from vrpb.instances.tables.measures import measure_of
-from vrpb.instances.tables.table import BLANKS, IGNORE, Table, titles_to_ignore
+from vrpb.instances.tables.table import IGNORE, Table, titles_to_ignore
 from vrpb.instances.tables.vocabulary import (
     BOOKKEEPING,
     DEPOT_COLUMN,
@@ -21,6 +21,7 @@ from vrpb.instances.tables.vocabulary import (
     LINK,
     NEED,
     OF_TIME,
+    PARTS_OF_DAY,
     STOP_CONSTRAINTS,
     TICKED,
     TICKS,
@@ -41,7 +42,8 @@ _CLOCK = re.compile(
     rf"(?:\b|T){_HOUR}(?:[:h][0-5]\d\b|(?:\.[0-5]\d)? ?(?:[ap]\.?m|[AP]\.?M|Uhr)\b|h ?(?:-|a|à))"
     r"|\b0\d[.]?[0-5]\d ?- ?[012]\d[.]?[0-5]\d\b"
 )
-_HOURS = re.compile(rf"{_HOUR}(?:\.[0-5]\d)?h? ?- ?{_HOUR}(?:\.[0-5]\d)?h?|\d\d?h")
+_HOURS = re.compile(rf"(?![1-4]\b){_HOUR}(?:\.[0-5]\d)?h? ?- ?{_HOUR}(?:\.[0-5]\d)?h?|\d\d?h")
+_ENDS = re.compile(r"el|ab|eili|aibi|etlt|lbub|t1t2|t(ime)?mint(ime)?max")
 _MIDNIGHT = re.compile(r"[ T]00:00(?::00)?")
 _OF_STOPS = re.compile(r"\b(depots?|depositos?|warehouses?|windows|hours|janelas|horarios)\b")
 _TALLY_HEADER = re.compile(r"^..?$|haul|customer|client|node|stops|deliver|pickup|dimension")
@@ -81,18 +83,28 @@ def judge_stops(table: Table, parsed: ParsedInstance, *, has_types: bool) -> Non
 
 def _times(table: Table, column: int, texts: list[str], parsed: ParsedInstance) -> Suspicion:
     title, (role, _) = table.title(column), table.header.claims.get(column, ("", 0))
-    if _holds_times(title, texts) or (role == "window" and not table.holds_ticks(column)):
+    parts = PARTS_OF_DAY.intersection(map(str.lower, texts[:SAMPLED_CELLS]))
+    if _holds_times(title, texts) or len(parts) > (role != "window"):
         return "times of day", _AS_WINDOW
+    if _is_one_end(table, column) and len(texts) > len(parsed.depots):
+        return "numbers that may be times", _AS_WINDOW
     if "clock" not in parsed.details:
         return None
-    is_span = (role == "service" or OF_TIME.search(folded(title))) and table.holds_numbers(column)
-    if is_span or all(map(_is_length, texts[:SAMPLED_CELLS])):
+    is_span = role == "service" or OF_TIME.search(" ".join(words_of(title)))
+    if (is_span and table.holds_numbers(column)) or all(map(_is_length, texts[:SAMPLED_CELLS])):
         if "service" in table:
             return "lengths of time", f"add them to {quoted(table.title(table.roles['service']))}"
         return "lengths of time", "name it with --column service=HEADER"
     if _DAY_HEADER.fullmatch(header_key(title)) and len(set(texts)) > 1:
         return "several days", "write each date with its time"
     return None
+
+
+def _is_one_end(table: Table, column: int) -> bool:
+    """Papers call the ends of a window e and l, a and b, or t min and t max."""
+    pairs = ((c, c + 1) for c in (column - 1, column) if c >= 0)
+    titles = ("".join(folded(table.title(c)).replace(" ", "") for c in pair) for pair in pairs)
+    return any(map(_ENDS.fullmatch, titles)) and table.holds_numbers(column)
 
 
 def _withdrawn(table: Table, column: int, texts: list[str]) -> Suspicion:
@@ -163,18 +175,20 @@ def _counts_ones(table: Table) -> bool:
     return is_open and all(set(table.filled(column)) <= {"0", "1"} for column in columns)
 
 
-def judge_sheets(name: str, sheets: Iterable[Sheet], options: ReadingOptions) -> None:
+def judge_sheets(table: Table, sheets: Iterable[Sheet], options: ReadingOptions) -> None:
     """The other sheets of a workbook must not hide the roads, the depots or the hours."""
     has_roads = options.keys() & {"matrix", "durations", "distance"}
-    for title in (sheet.title or "" for sheet in sheets):
-        remedy = ""
-        if kind := not has_roads and measure_in(title).kind:
+    for sheet in sheets:
+        title, remedy = sheet.title or "", ""
+        kind = not has_roads and measure_in(title).kind
+        if kind and any(itertools.islice(sheet.rows(), len(table.rows) - 2, None)):
             remedy = f"give --{'durations' if kind == TIME else 'matrix'}-sheet {quoted(title)}"
         if _OF_STOPS.search(folded(title)):
             remedy = "move what it says into the table of stops"
         if remedy and not (kind == TIME and "speed" in options):
             doubt(
-                f"{name}: the sheet {quoted(title)} is not used: {remedy}, or confirm with --sheet"
+                f"{table.name}: the sheet {quoted(title)} is not used: {remedy}, "
+                "or confirm with --sheet"
             )
 
 

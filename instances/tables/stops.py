@@ -40,7 +40,7 @@ def parse_table(source: Source, options: ReadingOptions) -> ParsedInstance:
     types = fleet.find_types(source, table, sheets, options)
     spare.require_ignored([table, types], options)
     used = [own.header.sheet.title for own in (table, types) if own]
-    spare.judge_sheets(source.name, (s for s in sheets if s.title not in used), options)
+    spare.judge_sheets(table, (s for s in sheets if s.title not in used), options)
     capacities = fleet.capacity_columns(types or table, is_own=types is None)
     given = options.get("capacity")
     units = assign_units(table, types or table, capacities, 0 if given is None else np.size(given))

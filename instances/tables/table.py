@@ -11,14 +11,13 @@ from vrpb.instances.files.doubts import doubt
 from vrpb.instances.files.numerals import is_ambiguous, parse_number, readings, shown_convention
 from vrpb.instances.files.opening import PlacedError
 from vrpb.instances.files.sheets import DELIMITERS, Row
-from vrpb.instances.files.text import cleaned, folded, quoted
+from vrpb.instances.files.text import BLANKS, cleaned, folded, quoted
 from vrpb.instances.tables.headers import CHOSEN, Header, named
 from vrpb.instances.tables.kinds import code_of
 from vrpb.instances.tables.vocabulary import TICKED, TICKS
 
 IGNORE = "ignore"  # stands in place of a role, for columns that state no constraint after all
 DEGREES = {"latitude": 90.0, "longitude": 180.0}
-BLANKS = ("", "-", "\u2013", "\u2014")
 
 # A number in one of these shows the decimal mark of the whole table.
 _TELLING = ("demand", "delivery", "pickup", "x", "y", *DEGREES, "capacity", "vehicles")

@@ -13,6 +13,7 @@ from vrpb.instances.files.doubts import doubt
 from vrpb.instances.files.labels import Labels
 from vrpb.instances.files.sheets import Row, Sheet
 from vrpb.instances.files.text import folded, listed, phrases, quoted
+from vrpb.instances.files.units import KILOMETRES, UNIT_WORDS
 from vrpb.instances.options import ReadingOptions
 from vrpb.instances.parsed_instance import ParsedInstance
 from vrpb.instances.tables import spare
@@ -34,16 +35,12 @@ from vrpb.instances.tables.vocabulary import TOTAL, VEHICLE_COLUMNS
 MAX_ROWS = 20_000
 MAX_TYPES = 1_000
 
-_KILOMETRES = {
-    1.0: phrases("km, kms, kilometre, kilometres, kilometer, kilometers, quilometro, kilometro"),
-    0.001: phrases("m, metre, metres, meter, meters, metro, metros"),
-    1.609344: phrases("mi, mile, miles, mileage, milha, milla"),
-}
+_KILOMETRES = {size: UNIT_WORDS[unit] for unit, size in KILOMETRES.items()}
 _OF_DISTANCE = phrases("distance, dist, distancia, variable, variavel").union(*_KILOMETRES.values())
 _OF_COST = phrases(
     "cost, costs, custo, costo, coste, price, preco, precio, rate, per, por, eur, usd"
 )
-_OF_TIME = phrases("h, hr, hrs, hour, hours, hora, horas, min, minute, minutes")
+_OF_TIME = UNIT_WORDS["hours"] | UNIT_WORDS["minutes"] | {"hora"}
 _NUMBERS = phrases("number, numero, num, no, nr")
 _SHIFT_ROLES = {"earliest": "start", "latest": "end", "window": "shift"}
 _SINGLE = re.compile(r"\b(id|plate|registration|placa|matricula|driver|motorista|conductor)\b")
@@ -221,7 +218,7 @@ def _kilometres(table: Table, role: str) -> float | None:
         return None
     words, bracket = header_words(table.title(table.roles[role]))
     said = {*words, *folded(bracket).split()}
-    size = next((size for size, own in _KILOMETRES.items() if said & own), None)
+    size = max((size for size, own in _KILOMETRES.items() if said & own), default=None)
     return size and size * (100 if "100" in said else 1)
 
 

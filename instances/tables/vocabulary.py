@@ -173,7 +173,10 @@ STOP_CONSTRAINTS = {
     WINDOW_HEADER: "for time windows, name it with --column as earliest, latest or window",
     re.compile(
         rf"{_LIMIT}.*{_LIMITED}|{_LIMITED}.*{_LIMIT}|^(route|shift) (length|duration|limit)$|^max$"
-    ): "route-length limits are given with --max-distance, --max-duration or --vehicle-types",
+    ): (
+        "route-length limits are given with --max-distance, --max-duration or --vehicle-types, "
+        "and the end of a window with --column latest=HEADER"
+    ),
     re.compile(
         r"^((vehicle|truck) type|tipo (veiculo|vehiculo|caminhao|camion)|allowed vehicles?|skills)$"
     ): "stops that need a certain vehicle are not supported",
@@ -206,7 +209,11 @@ BOOKKEEPING = re.compile(
 )
 # Headers and cells that deserve a doubt in a column that got no role.
 OF_TIME = re.compile(
-    r"\b(time|mins?|minut[eo]n?s?|secs?|seconds|duration|tempo|tiempo)\b|zeit$|tijd$"
+    r"^(?!.*\b(lead|days?|travel|driving)\b)"
+    r".*(\b(time|mins?|minut[eo]n?s?|secs?|seconds|duration|tempo|tiempo)\b|zeit$|tijd$)"
+)
+PARTS_OF_DAY = phrases(
+    "am, pm, morning, afternoon, evening, night, early, late, manhã, mañana, tarde"
 )
 LINK = re.compile(
     r"\b(pair|paired|shipment|sibling|linked|predecessor|successor|request)\b"

@@ -18,9 +18,9 @@ from vrpb.core.problem.vehicles import VehicleType
 from vrpb.instances.files.numerals import written
 from vrpb.instances.files.sheets import Cell, csv_bytes
 from vrpb.instances.files.text import printable, quoted
+from vrpb.instances.files.units import KILOMETRES
 from vrpb.instances.files.workbook import workbook_bytes
 from vrpb.instances.losses import rule_losses
-from vrpb.instances.matrices.units import KILOMETRES
 from vrpb.instances.tables.measures import measure_of
 from vrpb.instances.tables.times.clock_times import DAY, stamp_of
 

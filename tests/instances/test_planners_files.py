@@ -42,6 +42,7 @@ def fleet(put):
         "earliest,latest|NULL,NULL|1714984200000,1714989600000|,",
         "earliest,latest|NaT,NaT|0 days 08:30:00,0 days 10:00:00|,",
         "delivery_from,delivery_to|,|8:30,10:00|,",
+        'earliest,latest|,|"Mon, 6 May 2030 8:30","Monday 6 May 2030 10:00"|,',
         "window,service|,|8:30-10:00,Express|,Standard",
     ],
 )
@@ -49,6 +50,20 @@ def test_half_past_eight_to_ten(day, columns):
     instance = day(columns)
     assert (instance.times.earliest[1], instance.times.latest[1]) == (510, 600)
     assert (instance.times.latest[2], instance.warnings) == (math.inf, ())
+
+
+@pytest.mark.parametrize("titles", ["e,l", "t_min,t_max", "lb,ub"])
+def test_plain_windows_under_the_letters_of_a_paper(day, titles):
+    warnings = day(f"{titles}|0,999|480,600|540,700").warnings
+    assert [("may be times" in warning) for warning in warnings] == [True, True]
+
+
+@pytest.mark.parametrize(
+    ("cells", "minutes"), [(("1:30", "0:45"), [90, 45]), (("10:00", "0:45"), [10, 0.75])]
+)
+def test_a_column_of_services_has_one_reading(day, cells, minutes):
+    instance = day("latest,SvcTime (min)|,|9:00,{}|,{}".format(*cells))
+    assert instance.times.service[1:].tolist() == minutes
 
 
 def test_a_night_on_the_day_that_excel_gives_a_time(day):
@@ -84,6 +99,7 @@ def test_times_in_the_json_of_pandas(put, dates):
         ("window,service|,|8:00-9:00,120|,180", "could be seconds"),
         ("window,loading time,unloading time|,,|8:00-9:00,,10|,20,", "lengths of time"),
         ("window,Minutes|,|8:00-9:00,10|,5", "lengths of time"),
+        ("period||Morning|Afternoon", "times of day"),
         ("UoM||PAL|KG", "several units"),
         ("status||open|Cancelled", "'cancelled'"),
         ("active||yes|no", "not in use"),
@@ -102,6 +118,9 @@ def test_what_would_be_lost_draws_one_warning(day, columns, cause):
         "address||Am Markt 12|12-14 High Street",
         "postcode||1012 AM1|H3H 1A1",
         "unit||4B|12",
+        "aisle||1-2|3-4",
+        "availability||in stock|ordered",
+        "window,lead time (days)|,|8:00-9:00,2|,3",
         "shipment||S1|S2",
         "date||2030-05-06T00:00:00.000Z|2030-05-06 00:00:00",
         "order time||2030-05-01 10:22|2030-05-02 16:41",
@@ -187,6 +206,8 @@ def test_a_sheet_of_distances_is_not_passed_over(book):
     assert "--matrix-sheet 'Distances'" in read(path, capacity=9).warnings[0]
     assert read(path, capacity=9, matrix_sheet="Distances").warnings == ()
     assert read(path, capacity=9, sheet="Stops").warnings == ()
+    path = book(Stops=[line.split(",") for line in STOPS], Costs=[["fuel", 1.8]])
+    assert read(path, capacity=9).warnings == ()
 
 
 @pytest.mark.parametrize("text", [",D,A\nA,9,\nB,12,11", ",A,B\nD,9,12\nA,,11"])

@@ -25,6 +25,7 @@ _ALWAYS = phrases(
 )
 
 _DATE = re.compile(
+    r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
     r"(?:(?P<y>\d{4})([-/.])(?P<m>\d\d?)\2(?P<d>\d\d?)"
     r"|(?P<a>\d\d?)(?P<mark>[-/.])(?P<b>\d\d?)(?P=mark)(?P<y2>\d{4}|\d\d)"
     r"|(?P<d3>\d\d?)[ -](?:de )?(?P<m3>[a-z]{3,10})\.?[ -](?:de )?(?P<y3>\d{4}|\d\d)"

@@ -3,16 +3,13 @@
 import re
 
 from vrpb.instances.files.text import folded, phrases
+from vrpb.instances.files.units import SECONDS, UNIT_WORDS
 from vrpb.instances.tables.headers import CHOSEN, header_key, header_words
 from vrpb.instances.tables.table import Table
 from vrpb.instances.tables.times import clock_times
 from vrpb.instances.tables.vocabulary import DELIVERY, PICKUP, WINDOW_HEADER
 
-_UNITS = {
-    "hours": phrases("h, hr, hrs, hour, hours, horas"),
-    "minutes": phrases("m, min, mins, minute, minutes, minutos"),
-    "seconds": phrases("s, sec, secs, second, seconds, seg, segundos"),
-}
+_UNITS = {unit: UNIT_WORDS[unit] for unit in SECONDS} | {"minutes": UNIT_WORDS["minutes"] | {"m"}}
 _START = phrases(
     "earliest, early, start, starts, begin, begins, from, open, opens, opening, ready, release, "
     "after, inicio, inicial, abertura, abre, apertura, desde, cedo, temprano, temprana, entrada"
@@ -27,7 +24,7 @@ _WINDOW = phrases(
     "horario, horarios, horaria, franja, turno, availability, funcionamento, atencion"
 )
 _SERVICE = phrases(
-    "service, servico, servicio, servicetime, duration, duracao, duracion, dwell, handling, "
+    "service, svc, servico, servicio, servicetime, duration, duracao, duracion, dwell, handling, "
     "unloading, loading, atendimento, permanencia"
 )
 _TIME = phrases("time, times, hora, tempo, tiempo, date, datetime, data")

@@ -198,7 +198,8 @@ def on_one_day(
 
 def lengths(cells: Sequence[TimeCell], option: str | None, *, is_service: bool) -> list[float]:
     """A column of lengths of time, in minutes."""
-    stated = [_length(cell, is_service=is_service) for cell in cells]
+    stated = [stated_length(cell.text) for cell in cells]
+    stated = _services(cells, stated) if is_service else stated
     bare = [cell for cell, minutes in zip(cells, stated, strict=True) if minutes is None]
     unit = _length_unit(bare, option, is_service=is_service) if bare else "minutes"
     return [
@@ -211,17 +212,20 @@ def lengths(cells: Sequence[TimeCell], option: str | None, *, is_service: bool) 
     ]
 
 
-def _length(cell: TimeCell, *, is_service: bool) -> float | None:
-    minutes = stated_length(cell.text)
-    if minutes is None or not is_service or ":" not in cell.text:
-        return minutes
-    if cell.unit in ("minutes", "seconds") and cell.text.count(":") == 1 and minutes >= 60:
-        return minutes / 60
-    if minutes > USUAL_SERVICE and cell.unit is None:
-        raise cell.refusal(
-            f"{quoted(cell.text)} could be hours or minutes: write it as in 10 min or 10h"
+def _services(cells: Sequence[TimeCell], stated: Sequence[float | None]) -> list[float | None]:
+    """Under a header in minutes, 10:00 is ten of them: in the whole column, or in no cell."""
+    spans = {n: span for n, span in enumerate(stated) if span and ":" in cells[n].text}
+    if not spans:
+        return list(stated)
+    longest = cells[max(spans, key=spans.__getitem__)]
+    is_long = max(spans.values()) > USUAL_SERVICE
+    if is_long and longest.unit is None:
+        raise longest.refusal(
+            f"{quoted(longest.text)} could be hours or minutes: write it as in 10 min or 10h"
         )
-    return minutes
+    if longest.unit in ("minutes", "seconds") and (is_long or min(spans.values()) >= 60):
+        spans = {n: span / 60 for n, span in spans.items() if cells[n].text.count(":") == 1}
+    return [spans.get(n, span) for n, span in enumerate(stated)]
 
 
 def _length_unit(cells: Sequence[TimeCell], option: str | None, *, is_service: bool) -> str | None:

@@ -1,4 +1,4 @@
-"""Whether a matrix holds distances or times, and in which unit."""
+"""Whether a header or a title speaks of distances or times, and in which unit."""
 
 import re
 from typing import NamedTuple
@@ -16,10 +16,13 @@ _KINDS = {
         "duracoes, duracion, duraciones"
     ),
 }
-_UNITS = {
+UNIT_WORDS = {
     "metres": phrases("m, metre, metres, meter, meters, metros"),
-    "km": phrases("km, kms, kilometres, kilometers, kilometros, quilometros"),
-    "miles": phrases("mi, mile, miles, milhas, millas"),
+    "km": phrases(
+        "km, kms, kilometre, kilometres, kilometer, kilometers, kilometro, kilometros, "
+        "quilometro, quilometros"
+    ),
+    "miles": phrases("mi, mile, miles, mileage, milha, milhas, milla, millas"),
     "seconds": phrases("s, sec, secs, second, seconds, seg, segundos"),
     "minutes": phrases("min, mins, minute, minutes, minutos"),
     "hours": phrases("h, hr, hrs, hour, hours, horas"),
@@ -48,7 +51,7 @@ def measure_in(*texts: str) -> Measure:
         own = words_of(re.sub(r"['\u2019]s\b", "", text))
         words.update(word for word in own if len(word) > 1 or word == own[-1])
     kinds = {kind for kind, names in _KINDS.items() if words & names}
-    units = [unit for unit, names in _UNITS.items() if words & names]
+    units = [unit for unit, names in UNIT_WORDS.items() if words & names]
     if len(kinds) == 1:
         units = [unit for unit in units if _kind_of(unit) in kinds]
     if len(units) == 1:
