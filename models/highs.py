@@ -44,7 +44,7 @@ def add_rows(
     if matrix is None:
         matrix = csr_array((len(lower), 0))
     starts, columns = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
-    highs.addRows(len(lower), lower, upper, matrix.nnz, starts, columns, matrix.data)
+    _accepted(highs.addRows(len(lower), lower, upper, matrix.nnz, starts, columns, matrix.data))
 
 
 def add_columns(
@@ -54,10 +54,16 @@ def add_columns(
     first, count = highs.getNumCol(), len(costs)
     lower, upper = np.zeros(count), np.full(count, 1.0 if binary else np.inf)
     starts, rows = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
-    highs.addCols(count, costs, lower, upper, matrix.nnz, starts, rows, matrix.data)
+    _accepted(highs.addCols(count, costs, lower, upper, matrix.nnz, starts, rows, matrix.data))
     if binary:
         kinds = np.full(count, highspy.HighsVarType.kInteger.value, np.uint8)
         highs.changeColsIntegrality(count, np.arange(first, first + count, dtype=np.int32), kinds)
+
+
+def _accepted(status: highspy.HighsStatus) -> None:
+    """HiGHS would go on without what it refused, and a MIP that lacks columns proves too much."""
+    if status == highspy.HighsStatus.kError:
+        raise RuntimeError("HiGHS refused a part of the model")
 
 
 def interrupt_when_finished(highs: highspy.Highs, run: Run) -> None:

@@ -67,6 +67,11 @@ class Network:
         return self.sides[0].own_costs is not None
 
     @property
+    def has_pairs(self) -> bool:
+        """Whether there are resources beside the main one."""
+        return any(len(side.resources.limits) for side in self.sides)
+
+    @property
     def groups(self) -> list[Ints]:
         """The sets of customers that share paths."""
         return [side.nodes[1:] for side in self.sides[: 1 if self.whole else 2]]

@@ -27,6 +27,7 @@ ABSENT = -1
 BITS = 52  # of a horizon or a longest distance, once it is a whole number
 WIDENED = 1.01  # times a tolerance; with NOISE, all that a check accepts is admitted
 NOISE = 1e-12
+LEAST_WEIGHT, FULL_WEIGHT = 2, 8
 
 
 class Resources(NamedTuple):
@@ -66,10 +67,12 @@ def backwards(resources: Resources) -> Resources:
     )
 
 
-def without_loads(resources: Resources) -> Resources:
-    """The relaxation in which the pairs of load never bind."""
+def main_alone(resources: Resources) -> Resources:
+    """The relaxation in which no pair binds."""
     nothing = np.zeros_like(resources.loaded)
-    return resources._replace(unloaded=nothing, loaded=nothing)
+    return resources._replace(
+        unloaded=nothing, loaded=nothing, distance_pair=ABSENT, duration_pair=ABSENT
+    )
 
 
 def whole_route(instance: Instance, index: int, arcs: Bools) -> tuple[Resources, Bools]:
@@ -82,8 +85,8 @@ def whole_route(instance: Instance, index: int, arcs: Bools) -> tuple[Resources,
     limits = instance.cargo.capacities[index].tolist()
     out, back = instance.cargo.deliveries[nodes], instance.cargo.pickups[nodes]
     unit = int(np.argmax((out + back).sum(axis=0) / np.maximum(limits, 1)))
-    demand, directions = out[:, unit] + back[:, unit], int(out.any()) + int(back.any())
-    main = load_alone(demand, min(directions * limits[unit], int(demand.sum())))
+    directions = int(out.any()) + int(back.any())
+    main = _both_ways(out[:, unit], back[:, unit], limits[unit])
     if len(limits) == 1 and directions < 2 and not features & {*TIMED, Feature.DISTANCE}:
         return main, arcs
 
@@ -108,6 +111,16 @@ def whole_route(instance: Instance, index: int, arcs: Bools) -> tuple[Resources,
     unloaded, loaded = (np.pad(part * binds, widths) for part in (out, back))
     padded = np.array(limits + [0] * spare, np.int64)
     return main._replace(unloaded=unloaded, loaded=loaded, limits=padded), arcs
+
+
+def _both_ways(out: Ints, back: Ints, capacity: int) -> Resources:
+    """Deliveries and pickups as one load, in which the lesser of the two counts for less."""
+    less, more = sorted((out, back), key=np.sum)
+    if not less.any():
+        return load_alone(more, min(capacity, int(more.sum())))
+    weight = max(LEAST_WEIGHT, round(FULL_WEIGHT * (less.sum() / more.sum()) ** 2))
+    room = FULL_WEIGHT * min(capacity, int(more.sum())) + weight * min(capacity, int(less.sum()))
+    return load_alone(FULL_WEIGHT * more + weight * less, room)
 
 
 def _with_time(

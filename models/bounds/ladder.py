@@ -27,7 +27,9 @@ def climb_ladder(instance: Instance, run: Run, parameters: Ladder) -> tuple[Netw
     if instance.customers < parameters.ascent_customers:
         return network, None
     ascent = Ascent(network, run, parameters)
-    ascent.climb()
+    share = parameters.relaxation_share if network.has_pairs else 1
+    with run.budget.limited(share * run.budget.remaining):
+        ascent.climb()
     return network, ascent.prices
 
 

@@ -29,8 +29,7 @@ def generate_columns(
 
     Returns the last exact pricing. `on_bound` hears of the bound of each.
     """
-    for pricer in context.pricers:
-        pricer.prepare(node.memory, node.rows)
+    context.prepare(node)
     for _ in range(ARTIFICIAL_RAISES):
         priced = _converge(context, node, master, on_bound)
         if master.artificial < UNUSED or node.bound >= context.cutoff:
@@ -42,11 +41,10 @@ def generate_columns(
 def _converge(
     context: Context, node: Node, master: Master, on_bound: Callable[[float], None]
 ) -> Priced:
-    parameters = context.parameters
-    listed = all(pool is not None for pool in node.pools)
+    parameters, listed = context.parameters, node.listed
     centre_value = -math.inf
     if node.centre is not None and not listed:
-        centre_value = _estimate(price(context, node, node.centre, Effort.QUICK))
+        centre_value = estimate(price(context, node, node.centre, Effort.QUICK))
     while True:
         stop_if_finished(context.run)
         master.solve()
@@ -64,7 +62,7 @@ def _converge(
                 on_bound(priced.bound)
                 if node.bound >= context.cutoff:
                     return priced
-            value = _estimate(priced)
+            value = estimate(priced)
             if value > centre_value:
                 node.centre, centre_value = prices, value
             if priced.cheapest.min() < -master.tolerance and master.add_walks(priced.walks):
@@ -77,7 +75,7 @@ def _converge(
             weight = max(0.0, 2 * weight - 1)
 
 
-def _estimate(priced: Priced) -> float:
+def estimate(priced: Priced) -> float:
     """The bound as it would be if pricing were exact and the fleet as small as it may be."""
     routes = max(fewest for fewest, _ in priced.duals.fleets)
     return priced.duals.bound(0 * priced.cheapest) + routes * float(priced.cheapest.min())

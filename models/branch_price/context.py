@@ -3,6 +3,7 @@
 from vrpb.core.arrays import Floats
 from vrpb.core.runtime.run import Run
 from vrpb.models.branch_price.master import walks
+from vrpb.models.branch_price.master.node import Node
 from vrpb.models.branch_price.parameters import Parameters
 from vrpb.models.branch_price.pricing.pricer import Pricer
 from vrpb.models.network import Network
@@ -24,6 +25,15 @@ class Context:
         if cost < self._cost:
             self._cost, self._cutoff = cost, min(self._cutoff, self.run.precision.cutoff(cost))
         return self._cutoff
+
+    @property
+    def steps(self) -> int:
+        """The work of the latest exact pricing."""
+        return sum(pricer.steps for pricer in self.pricers)
+
+    def prepare(self, node: Node) -> None:
+        for pricer in self.pricers:
+            pricer.prepare(node.memory, node.rows, node.main_alone)
 
     def offer_flow(self, flow: Floats) -> None:
         plan = walks.plan_of(self.network, flow)

@@ -39,13 +39,15 @@ def _root(network: Network, prices: Prices | None, run: Run, parameters: Paramet
         potentials = prices.potentials[1:][: 0 if network.whole else None]
         centre = np.concatenate([prices.prizes[1:], potentials, prices.routes])
         centre = np.pad(centre, (0, fixed_rows(network) - len(centre)))  # skips are not limited
+    size = parameters.first_route_memory if network.whole else parameters.first_memory
     return Node(
         bound=max(0.0, run.bound),
         fleets=network.fleets,
         pools=(None,) * len(network.sides),
         allowed=np.isfinite(network.costs),
-        memory=first_memory(network, parameters.first_memory),
+        memory=first_memory(network, size),
         rows=[],
         walks=walks.NO_WALKS if run.plan is None else walks.of_plan(network, run.plan),
         centre=centre,
+        main_alone=network.has_pairs,
     )

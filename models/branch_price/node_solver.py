@@ -1,26 +1,24 @@
 """The work at one node: price, reduce and cut in rounds, then close it or branch."""
 
 import logging
-import math
 from collections.abc import Callable
 from contextlib import suppress
 
 import numpy as np
 
-from vrpb.models.branch_price import separation
+from vrpb.models.branch_price.annealing import anneal, suits_annealing
 from vrpb.models.branch_price.branching import branch
 from vrpb.models.branch_price.column_generation import UNUSED, generate_columns
 from vrpb.models.branch_price.context import Context
+from vrpb.models.branch_price.cutting import Cutter
 from vrpb.models.branch_price.elimination import obsolete_walks, reduce_node
 from vrpb.models.branch_price.finishing_mip import finish_by_mip
 from vrpb.models.branch_price.master.duals import Priced
 from vrpb.models.branch_price.master.node import Node
 from vrpb.models.branch_price.master.restricted_master import Master
-from vrpb.models.branch_price.master.rows import Branch, Row, SubsetRow, fixed_rows
+from vrpb.models.branch_price.master.rows import SubsetRow, fixed_rows
+from vrpb.models.branch_price.master.smoothed_master import SmoothedMaster
 from vrpb.models.stopping import TooManyLabelsError
-
-USED = 1e-6
-WIDEST_GAP = 0.03  # of the bound; stands in for a wider gap when progress is judged
 
 logger = logging.getLogger(__name__)
 
@@ -29,40 +27,53 @@ class NodeSolver:
     def __init__(self, context: Context, node: Node, on_bound: Callable[[], None]) -> None:
         self._context, self._node, self._announce = context, node, on_bound
         node.allowed = node.allowed & (context.network.costs < context.cutoff)
-        self._master = Master(context.network, node, context.run, context.cutoff)
-        self._with_subset_rows = node.depth > 0
+        self._master: Master | SmoothedMaster
+        if suits_annealing(context, node):
+            self._master = SmoothedMaster(context.network, node, context.parameters)
+        else:
+            self._master = Master(context.network, node, context.run, context.cutoff)
         self._mip_tried = False
 
     def solve(self) -> list[Node]:
         """Raise the node's bound, and return its children: none if it is closed or beyond help."""
-        context, node, parameters = self._context, self._node, self._context.parameters
-        weak_rounds, before = 0, node.bound if node.depth else -math.inf
+        context, node = self._context, self._node
+        self._work_in_rounds()
+        if not self._closed and isinstance(self._master, SmoothedMaster):
+            self._new_master()
+            self._work_in_rounds()
+        if self._closed:
+            return []
+        master = self._master
+        assert isinstance(master, Master)
+        master.solve()
+        master.thin_out(context.parameters.kept_columns)
+        master.solve()
+        context.offer_flow(master.flow())
+        if self._closed or master.artificial > UNUSED:
+            return []
+        return branch(context, node, master)
+
+    def _work_in_rounds(self) -> None:
+        """Price, reduce and cut, until the node is closed or that no longer pays."""
+        cutter = Cutter(self._context, self._node)
         while True:
             priced = self._generate()
             self._log()
-            if self._closed:
-                return []
-            if priced is None:
-                break
+            if self._closed or priced is None:
+                return
             self._reduce(priced)
             self._try_mip()
-            if self._closed:
-                return []
-            # At the root, `node.bound` may stem from another relaxation and hide the progress.
-            gain, before = priced.bound - before, priced.bound
-            gap = min(context.cutoff - before, WIDEST_GAP * abs(before))
-            if gain < parameters.tailing_share * gap:
-                weak_rounds += self._with_subset_rows
-                self._with_subset_rows = True
-            if weak_rounds >= parameters.weak_rounds or not self._tighten():
-                break
-        self._master.solve()
-        self._master.thin_out(parameters.kept_columns)
-        self._master.solve()
-        context.offer_flow(self._master.flow())
-        if self._closed or self._master.artificial > UNUSED:
-            return []
-        return branch(context, node, self._master)
+            if self._closed or not cutter.tighten(self._master, priced):
+                return
+
+    def _new_master(self) -> None:
+        """An LP over the node's rows. The smoothed master hands it its best columns and prices."""
+        context, node = self._context, self._node
+        if isinstance(self._master, SmoothedMaster):
+            customers = context.network.instance.customers
+            self._master.thin_out(context.parameters.kept_columns + 2 * customers)
+            node.centre = self._master.prices
+        self._master = Master(context.network, node, context.run, context.cutoff)
 
     @property
     def _closed(self) -> bool:
@@ -78,6 +89,8 @@ class NodeSolver:
         node, master = self._node, self._master
         while True:
             try:
+                if isinstance(master, SmoothedMaster):
+                    return anneal(self._context, node, master, self._raise_bound)
                 priced = generate_columns(self._context, node, master, self._raise_bound)
                 self._context.offer_flow(master.flow())
                 return priced
@@ -91,20 +104,23 @@ class NodeSolver:
                     return None
 
     def _reduce(self, priced: Priced) -> None:
-        context, node = self._context, self._node
+        context, node, parameters = self._context, self._node, self._context.parameters
         gap = context.cutoff - priced.bound
-        listed = all(pool is not None for pool in node.pools)
-        due = gap < context.parameters.reduction_share * node.reduced_at
-        if not (listed or (due and gap < context.parameters.widest_reduction * abs(priced.bound))):
+        size = max(abs(priced.bound), parameters.reduction_arcs * context.network.near)
+        due = gap < min(
+            parameters.reduction_share * node.reduced_at, parameters.widest_reduction * size
+        )
+        if not (node.listed or due):
             return
         node.reduced_at, rows = gap, node.rows
         with suppress(TooManyLabelsError):
             reduce_node(context, node, priced)
         self._master.drop_walks(obsolete_walks(context, node))
-        if node.rows is not rows:
-            self._master = Master(context.network, node, context.run, context.cutoff)
+        anew = node.rows != rows or (node.listed and isinstance(self._master, SmoothedMaster))
+        if anew:
+            self._new_master()
         self._master.solve()
-        if node.rows is not rows or self._master.artificial > UNUSED:
+        if anew or self._master.artificial > UNUSED:
             self._generate()
             self._master.solve()
 
@@ -114,43 +130,6 @@ class NodeSolver:
             self._mip_tried = True
             finish_by_mip(self._context, self._node, self._raise_bound)
             self._log()
-
-    def _tighten(self) -> bool:
-        """Cut off the LP's solution, if there is a way."""
-        context, node, master = self._context, self._node, self._master
-        used, values = node.walks[master.values > USED], master.values[master.values > USED]
-        new: list[Row] = [*separation.capacity_cuts(context, master.flow())]
-        memory = separation.longer_memory(node.memory, used, context.parameters.largest_memory)
-        if not new and memory is None:
-            self._with_subset_rows = True
-        succeeded = set()
-        for group, listed in enumerate(separation.listed_groups(context, node)):
-            pricers = context.pricers if context.network.whole else [context.pricers[group]]
-            affordable = (
-                node.subset_rows_allowed
-                and sum(pricer.steps for pricer in pricers) < context.parameters.slow_pricing
-                and len(pricers[0].side.nodes) <= context.parameters.subset_row_customers
-            )
-            if self._with_subset_rows and (affordable or listed):
-                rows = separation.subset_rows(context, node, group, used, values)
-                succeeded |= {row.members.tobytes() for row in rows}
-                new += rows
-        if not new and memory is None:
-            return False
-
-        master.drop_rows(
-            [
-                (slack and not isinstance(row, Branch))
-                or (isinstance(row, SubsetRow) and row.members.tobytes() in succeeded)
-                for row, slack in zip(node.rows, master.slack_rows(), strict=True)
-            ]
-        )
-        if memory is not None:
-            node.memory = memory
-            master.drop_walks(separation.forbidden_cycles(memory, node.walks))
-        if new:
-            master.add_rows(new)
-        return True
 
     def _log(self) -> None:
         node = self._node

@@ -17,14 +17,20 @@ from vrpb.models.stopping import stop_if_finished
 TRIPLES_PER_CUSTOMER = 30  # candidates kept for the choice of subset rows
 
 
-def capacity_cuts(context: Context, flow: Floats) -> list[CapacityCut]:
+def capacity_cuts(context: Context, flow: Floats, least: float) -> list[CapacityCut]:
+    """Cuts that the flow misses by more than `least`."""
     customers = context.network.instance.customers
     limit = max(context.parameters.capacity_cuts_at_once, customers // 8)
     folded = flow[: customers + 1, : customers + 1].copy()
     folded[0] += flow[customers + 1 :, : customers + 1].sum(axis=0)
     found = [violated_sets(instance, folded, limit) for instance in context.network.by_load]
     needs = {tuple(members): need for members, need in sorted(chain(*found), key=lambda c: c[1])}
-    return [CapacityCut(np.array(members), need) for members, need in needs.items()]
+    arriving = folded.sum(axis=0)
+    return [
+        CapacityCut(np.array(members), need)
+        for members, need in needs.items()
+        if need - arriving[list(members)].sum() + folded[np.ix_(members, members)].sum() > least
+    ]
 
 
 def listed_groups(context: Context, node: Node) -> list[bool]:

@@ -33,5 +33,14 @@ def narrow(
     return node.allowed & useful, reaches
 
 
+def unfit_walks(context: Context, node: Node, duals: Duals) -> Bools:
+    """Which of the node's routes break a resource."""
+    unfit = np.zeros(len(node.walks), np.bool_)
+    for pricer in context.pricers:
+        own = node.walks[:, 0] == pricer.side.nodes[0]
+        unfit[own] = ~pricer.fits(duals, np.maximum(node.walks[own, 1:], 0))
+    return unfit
+
+
 def _ways_home(context: Context, duals: Duals) -> Floats:
     return duals.costs[: context.network.instance.customers + 1, 0]

@@ -23,5 +23,10 @@ class Node:
     pools: tuple[Paths | None, ...]  # by side, once enumerated
     centre: Floats | None = None  # the row prices that gave the best bound
     reduced_at: float = math.inf  # the gap when arcs were last eliminated
+    main_alone: bool = False  # whether labels count only their main resource
     subset_rows_allowed: bool = True
     depth: int = 0
+
+    @property
+    def listed(self) -> bool:
+        return all(pool is not None for pool in self.pools)

@@ -13,12 +13,12 @@ import numpy as np
 from highspy import HighsModelStatus
 from scipy import sparse
 
-from vrpb.core.arrays import Bools, Floats
+from vrpb.core.arrays import Bools, Floats, Ints
 from vrpb.core.runtime.run import Run
-from vrpb.models.branch_price.master import rows, walks
+from vrpb.models.branch_price.master import rows
+from vrpb.models.branch_price.master.columns import Columns
 from vrpb.models.branch_price.master.node import Node
 from vrpb.models.branch_price.master.rows import Row
-from vrpb.models.branch_price.master.walks import Walks
 from vrpb.models.highs import (
     add_columns,
     add_rows,
@@ -37,11 +37,10 @@ LONG_SOLVES = 250  # customers from which one solve can outlast a user's patienc
 NOISE = 1e-6  # in the LP's own scale
 
 
-class Master:
-    """Keeps `node.walks`, `node.rows` and `node.centre` in step with the LP."""
-
+class Master(Columns):
     def __init__(self, network: Network, node: Node, run: Run, cutoff: float) -> None:
-        self._network, self._node, self._run = network, node, run
+        super().__init__(network, node)
+        self._run = run
         size = min(cutoff, plan_size(run, node.bound))
         self._scaling = LpScale(size)
         self._scale = self._scaling.factor
@@ -57,15 +56,12 @@ class Master:
         self._artificial_cost = 2 * size + min(size, network.near)
         column = sparse.csc_array(np.maximum(lower, 0.0)[:, None])
         add_columns(highs, np.array([self._artificial_cost * self._scale]), column)
-        self._known: set[bytes] = set()
         self.objective, self.artificial = self._artificial_cost, 1.0
-        self.values, self.prices = np.zeros(0), np.zeros(len(lower))
-        inherited, node.walks = node.walks, walks.NO_WALKS
-        self.add_walks(inherited)
+        self._inherit()
         self._strategy = DUAL_SIMPLEX
 
     def solve(self) -> None:
-        """Sets `objective`, `values` (by walk), `prices` (by row) and `artificial`."""
+        """Sets `objective` too."""
         for _ in range(2):
             self._highs.setOptionValue("simplex_strategy", self._strategy)
             if run_lp(self._highs, self._run) == HighsModelStatus.kOptimal:
@@ -84,61 +80,12 @@ class Master:
         self.prices = np.array(solution.row_dual) / self._scale
         self._solution = solution
 
-    def flow(self) -> Floats:
-        return walks.arc_flow(self._node.walks, self.values, len(self._network.costs))
-
-    def add_walks(self, candidates: Walks) -> int:
-        """Add the allowed walks that are new; returns how many of them can improve the LP."""
-        node = self._node
-        tails, heads = candidates[:, :-1], candidates[:, 1:]
-        usable = (node.allowed[tails, heads] | (heads == walks.FILLER)).all(axis=1)
-        new = walks.unknown(candidates[usable], self._known)
-        if not len(new):
-            return 0
-        matrix = rows.matrix(self._network, node.rows, new)
-        costs = walks.costs(self._network, new)
-        add_columns(self._highs, self._scaling.costs(costs), matrix)
-        node.walks = walks.stacked(node.walks, new)
-        self.values = np.concatenate([self.values, np.zeros(len(new))])
-        return int((costs - matrix.T @ self.prices < -self.tolerance).sum())
-
-    def drop_walks(self, dropped: Bools) -> None:
-        if not dropped.any():
-            return
-        if (self.values[dropped] > 0).any():
-            self._strategy = DUAL_SIMPLEX
-        columns = (1 + np.flatnonzero(dropped)).astype(np.int32)
-        self._highs.deleteCols(len(columns), columns)
-        self._known.difference_update(walks.keys(self._node.walks[dropped]))
-        self._node.walks = walks.packed(self._node.walks[~dropped], walks.FILLER)
-        self.values = self.values[~dropped]
-
     def thin_out(self, kept: int) -> None:
-        """Straight after `solve`, drop the dearest unused walks until about `kept` are left."""
         reduced = np.array(self._solution.col_dual)[1:]
         if len(reduced) > kept:
             self.drop_walks(reduced > max(NOISE, np.partition(reduced, kept)[kept]))
 
-    def add_rows(self, new: Sequence[Row]) -> None:
-        node = self._node
-        self._append_rows(new)
-        node.rows = [*node.rows, *new]
-        self.prices = np.concatenate([self.prices, np.zeros(len(new))])
-        if node.centre is not None:
-            node.centre = np.concatenate([node.centre, np.zeros(len(new))])
-        self._strategy = DUAL_SIMPLEX
-
-    def drop_rows(self, dropped: Sequence[bool]) -> None:
-        node = self._node
-        places = rows.fixed_rows(self._network) + np.flatnonzero(dropped)
-        self._highs.deleteRows(len(places), places.astype(np.int32))
-        node.rows = [row for row, gone in zip(node.rows, dropped, strict=True) if not gone]
-        self.prices = np.delete(self.prices, places)
-        if node.centre is not None:
-            node.centre = np.delete(node.centre, places)
-
     def slack_rows(self) -> list[bool]:
-        """Straight after `solve`: which of `node.rows` do not bind."""
         fixed = rows.fixed_rows(self._network)
         basic = highspy.HighsBasisStatus.kBasic
         return [status == basic for status in self._highs.getBasis().row_status[fixed:]]
@@ -168,8 +115,21 @@ class Master:
         self._highs.setBasis(self._basis)
         return objective
 
+    def _append_walks(self, costs: Floats, matrix: sparse.csc_array) -> None:
+        add_columns(self._highs, self._scaling.costs(costs), matrix)
+
+    def _delete_walks(self, dropped: Bools) -> None:
+        if (self.values[dropped] > 0).any():
+            self._strategy = DUAL_SIMPLEX
+        columns = (1 + np.flatnonzero(dropped)).astype(np.int32)
+        self._highs.deleteCols(len(columns), columns)
+
+    def _delete_rows(self, places: Ints) -> None:
+        self._highs.deleteRows(len(places), places.astype(np.int32))
+
     def _append_rows(self, new: Sequence[Row]) -> None:
         lower, upper = np.array([[row.lower, row.upper] for row in new]).T.copy()
         table = rows.coefficients(self._network.homeward, new, self._node.walks)
         matrix = sparse.csr_array(np.column_stack([np.maximum(lower, 0.0), table]))
         add_rows(self._highs, lower, upper, matrix)
+        self._strategy = DUAL_SIMPLEX

@@ -36,18 +36,6 @@ def packed(rows: NDArray[np.int16], filler: int) -> NDArray[np.int16]:
     return np.take_along_axis(rows, np.argsort(empty, axis=1, kind="stable")[:, :width], axis=1)
 
 
-def keys(walks: Walks) -> list[bytes]:
-    lengths = (walks != FILLER).sum(axis=1).tolist()
-    return [walk[:length].tobytes() for walk, length in zip(walks, lengths, strict=True)]
-
-
-def unknown(candidates: Walks, known: set[bytes]) -> Walks:
-    """The candidates whose keys are not known, once each. They are known from now on."""
-    fresh = {key: at for at, key in enumerate(keys(candidates)) if key not in known}
-    known.update(fresh)
-    return candidates[list(fresh.values())]
-
-
 def of_paths(side: Side, paths: NDArray[np.int16]) -> Walks:
     """From a side's outward paths, which 0 fills."""
     stops = np.where(paths > 0, side.nodes[paths], FILLER)

@@ -37,6 +37,7 @@ class GraphMaker:
         self._side, self._sparse_arcs = side, parameters.heuristic_arcs
         self._width = side.capacity // parameters.buckets + 1
         self.buckets = side.capacity // self._width + 1
+        self.wanted = np.zeros((len(side.nodes),) * 2, np.bool_)  # sparse graphs have these too
         steps = side.resources.demand
         if side.own_costs is not None and side.resources.travel.size:
             driven = np.isfinite(side.own_costs)
@@ -71,7 +72,7 @@ class GraphMaker:
             # Evening out the prices of the two ends ranks arcs alike in both directions.
             cheapest = costs[1:].min(axis=0, initial=np.inf)
             shift = np.where(np.isfinite(cheapest), cheapest, 0.0) / 2
-            within = cheapest_arcs(costs + shift[:, None] - shift, self._sparse_arcs)
+            within = cheapest_arcs(costs + shift[:, None] - shift, self._sparse_arcs) | self.wanted
         if within is not None:
             costs[~within] = np.inf
         penalties = np.zeros(MAX_SUBSET_ROWS)

@@ -64,12 +64,11 @@ def sweep_on(graph: Graph, labels: Labels, sweep: Sweep) -> int:
         while cursor.node < len(graph.costs) - 1:
             if cursor.steps > pause:
                 return PAUSED
-            cursor.node += 1
-            size = _pull(graph, labels, sweep, cursor.node, top)
-            if size < 0 or labels.stored[cursor.node] + size > labels.at.shape[1]:
+            node = cursor.node + 1
+            size = _pull(graph, labels, sweep, node, top)
+            if size and not _settle(graph, labels, sweep, node, size):
                 return FULL
-            if size:
-                _settle(graph, labels, sweep, cursor.node, size)
+            cursor.node += size < len(sweep.batch)
         # A customer lighter than a bucket is wide can be reached from within the same bucket.
         cursor.bucket += not cursor.again
         cursor.node, cursor.again = 0, False
@@ -79,7 +78,7 @@ def sweep_on(graph: Graph, labels: Labels, sweep: Sweep) -> int:
 
 @inlined
 def _pull(graph: Graph, labels: Labels, sweep: Sweep, head: int, top: int) -> int:
-    """Gather the extensions that arrive with at most `top`; -1 if the batch overflows.
+    """Gather the extensions that arrive with at most `top`, until the batch is full.
 
     Labels are not quite in order of load, so one may be held up for a bucket behind a heavier one.
     From the bucket of the head's limit on, nothing is held up.
@@ -117,8 +116,10 @@ def _pull(graph: Graph, labels: Labels, sweep: Sweep, head: int, top: int) -> in
             else:
                 size += _beats(to_beat, grade(resources, new, len(to_beat)), new.cost)
             if size == len(sweep.batch):
-                return -1
+                break
         sweep.pulled[arc] = index
+        if size == len(sweep.batch):
+            break
     sweep.cursor[0].steps += 4 * steps + graph.first[head + 1] - graph.first[head]
     return size
 
@@ -152,8 +153,8 @@ def _dominated(graph: Graph, labels: Labels, sweep: Sweep, node: int, label: Any
 
 
 @inlined
-def _settle(graph: Graph, labels: Labels, sweep: Sweep, node: int, size: int) -> None:
-    """Store the batch, lightest first, so that a label meets all that could dominate it."""
+def _settle(graph: Graph, labels: Labels, sweep: Sweep, node: int, size: int) -> bool:
+    """Store the batch if there is room: lightest first, so that each meets its dominators."""
     batch, order, to_beat = sweep.batch, sweep.order, sweep.to_beat[node]
     for entry in range(size):
         order[entry] = entry
@@ -174,6 +175,8 @@ def _settle(graph: Graph, labels: Labels, sweep: Sweep, node: int, size: int) ->
         if sweep.exact and entry and _dominated(graph, labels, sweep, node, label):
             continue
         index = rank = labels.stored[node]
+        if index == labels.at.shape[1]:
+            return False
         labels.at[node, index] = label
         labels.stored[node] += 1
         while rank and labels.at[node, labels.ranking[node, rank - 1]].cost < label.cost:
@@ -182,6 +185,7 @@ def _settle(graph: Graph, labels: Labels, sweep: Sweep, node: int, size: int) ->
         labels.ranking[node, rank] = index
         if label.load + graph.least_step < (sweep.cursor[0].bucket + 1) * graph.width:
             sweep.cursor[0].again = True
+    return True
 
 
 @inlined

@@ -8,7 +8,6 @@ from functools import cached_property
 import numpy as np
 
 from vrpb.core.arrays import Bools, Floats, Ints
-from vrpb.core.problem.features import Feature
 from vrpb.core.runtime.run import Run
 from vrpb.models.branch_price.master import walks
 from vrpb.models.branch_price.master.duals import Duals
@@ -20,12 +19,12 @@ from vrpb.models.branch_price.pricing.graphs import GraphMaker, reversed_graph
 from vrpb.models.branch_price.pricing.labelling import CURSOR, DONE, PAUSED, Joins, Sweep
 from vrpb.models.branch_price.pricing.labels import LABEL, WORD_BITS, Graph, Labels, record_type
 from vrpb.models.network import Network, Side
-from vrpb.models.resources import without_loads
+from vrpb.models.resources import main_alone
 from vrpb.models.stopping import TooManyLabelsError, stop_if_finished
 
 FIRST_ROOM = 256  # labels at each node
-BATCH = 20_000
-MIDDLE_STEP = 0.02  # of the capacity
+BATCH = 4_000
+MIDDLE_STEP = 0.025  # of the capacity, where one direction has twice the labels
 
 
 class Effort(IntEnum):
@@ -51,15 +50,15 @@ class Pricer:
         self._maker = GraphMaker(side, parameters)
         self._true_costs = side.outward(network.costs) if side.own_costs is None else side.own_costs
         self._label_type = record_type(side.resources, *LABEL)
-        # Windows often end a route before it is full, and labelling is far faster without loads.
-        self._loads_idle = Feature.WINDOWS in network.instance.features
+        self._main_alone = False
         self._middle = 0.4  # the share of the capacity that forward labels go up to
         self._stores = [self._new_store(FIRST_ROOM), self._new_store(FIRST_ROOM)]
         self._batch, self._order = np.zeros(BATCH, self._label_type), np.zeros(BATCH, np.int64)
 
-    def prepare(self, memory: Bools, rows: Sequence[Row]) -> None:
-        """Take over a node's ng-neighbourhoods and subset rows."""
+    def prepare(self, memory: Bools, rows: Sequence[Row], main_alone: bool = False) -> None:
+        """Take over a node's ng-neighbourhoods, its subset rows and which resources count."""
         self._maker.prepare(memory, rows)
+        self._main_alone = main_alone
 
     def cheapest_paths(
         self, duals: Duals, ends: Floats, pool: Paths | None, effort: Effort
@@ -70,20 +69,18 @@ class Pricer:
             costs = self._pool_costs(graph, pool) + graph.costs[last_nodes(pool), 0]
             chosen = self._best(costs)
             return pool[chosen], costs[chosen]
-        if effort > Effort.QUICK and self._loads_idle:
-            for trial in (Effort.QUICK, effort):
-                paths, costs = self._by_labels(self._relaxed(graph), trial)
-                fitting = np.isfinite(self._pool_costs(graph, paths))
-                if not fitting[:1].all():
-                    self._loads_idle = False
-                    break
-            else:
-                return paths[fitting], costs[fitting]
-        return self._by_labels(graph, effort)
+        paths, costs = self._by_labels(self._relaxed(graph), effort)
+        if effort == Effort.EXACT:
+            self._maker.wanted[paths[:, :-1], paths[:, 1:]] = True
+        return paths, costs
+
+    def fits(self, duals: Duals, paths: Paths) -> Bools:
+        """Which paths keep every resource."""
+        graph = self._maker.graph(duals, np.zeros(len(self.side.nodes)), sparse=False)
+        return np.isfinite(self._pool_costs(graph, paths))
 
     def _relaxed(self, graph: Graph) -> Graph:
-        idle = self._loads_idle
-        return graph._replace(resources=without_loads(graph.resources)) if idle else graph
+        return graph._replace(resources=main_alone(graph.resources)) if self._main_alone else graph
 
     def _by_labels(self, graph: Graph, effort: Effort) -> tuple[Paths, Floats]:
         middle, exact = int(self._middle * self.side.capacity), effort > Effort.QUICK
@@ -94,8 +91,8 @@ class Pricer:
         if effort == Effort.EXACT:
             self.steps = self._work
         if exact:
-            heavier = np.sign(backward.stored.sum() - forward.stored.sum())
-            self._middle = min(0.8, max(0.2, self._middle + MIDDLE_STEP * float(heavier)))
+            heavier = np.clip(np.log2(backward.stored.sum() / forward.stored.sum()), -3, 3)
+            self._middle = min(0.85, max(0.15, self._middle + MIDDLE_STEP * float(heavier)))
         arcs = self._best(joins.cost)
         heads = np.searchsorted(graph.first, arcs, side="right") - 1
         inner = _trace(forward, graph.tails[arcs], joins.forward[arcs])[:, ::-1]

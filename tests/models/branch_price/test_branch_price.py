@@ -31,6 +31,7 @@ VARIANTS = {
     "branch": BRANCHING,
     "eliminated_arcs": BRANCHING | {"widest_reduction": 9.0, "enumeration_labels": 1},
     "pool": BRANCHING | {"widest_reduction": 9.0, "mip_columns": 0},
+    "anneal": {"annealing_size": 0},
     "finish_by_mip": {"widest_reduction": 9.0, "mip_columns": 10_000},
 }
 
@@ -105,6 +106,7 @@ def fired(monkeypatch):
     watch(separation, "longer_memory", lambda memory, *_: memory is not None)
     watch(node_solver, "branch", lambda children, *_: children)
     watch(node_solver, "finish_by_mip", lambda _, context, node, __: node.bound >= context.cutoff)
+    watch(node_solver, "anneal", lambda priced, *_: priced)
     watch(node_solver, "reduce_node", reduced)
     return counts
 

@@ -1,0 +1,94 @@
+"""Which way to tighten a node's master next, and when to stop: the cheap ways come first."""
+
+import math
+
+from vrpb.models.branch_price import separation
+from vrpb.models.branch_price.context import Context
+from vrpb.models.branch_price.master.columns import Columns
+from vrpb.models.branch_price.master.duals import Priced
+from vrpb.models.branch_price.master.node import Node
+from vrpb.models.branch_price.master.rows import Branch, Row, SubsetRow
+from vrpb.models.branch_price.master.smoothed_master import SmoothedMaster
+from vrpb.models.branch_price.whole_routes import unfit_walks
+
+USED = 1e-6
+OFTEN = 0.02  # the smoothed master uses hundreds of walks a little
+
+
+class Cutter:
+    def __init__(self, context: Context, node: Node) -> None:
+        self._context, self._node = context, node
+        self._weak_rounds = 0
+        self._cheap_ways_spent = node.depth > 0 or any(isinstance(r, SubsetRow) for r in node.rows)
+        # At the root, `node.bound` may stem from another relaxation and hide the progress.
+        self._before = node.bound if node.depth else -math.inf
+
+    def tighten(self, master: Columns, priced: Priced) -> bool:
+        """Cut off the master's solution, if there is a way and that still pays."""
+        context, parameters = self._context, self._context.parameters
+        gain, self._before = priced.bound - self._before, priced.bound
+        gap = min(context.cutoff - priced.bound, parameters.widest_gap * abs(priced.bound))
+        if gain < parameters.tailing_share * gap:
+            self._weak_rounds += self._cheap_ways_spent
+            self._cheap_ways_spent = True
+        patient = isinstance(master, SmoothedMaster) and context.steps > parameters.fast_pricing
+        if (self._cheap_ways_spent or not patient) and self._count_all_resources(master, priced):
+            self._cheap_ways_spent = self._node.depth > 0
+            return True
+        return self._weak_rounds < parameters.weak_rounds and self._cut(master)
+
+    def _count_all_resources(self, master: Columns, priced: Priced) -> bool:
+        """Do so from now on, if the master uses a route that breaks one."""
+        node = self._node
+        if not node.main_alone:
+            return False
+        unfit = unfit_walks(self._context, node, priced.duals)
+        if master.values[unfit].sum() < USED:
+            return False
+        node.main_alone = False
+        master.drop_walks(unfit)
+        return True
+
+    def _cut(self, master: Columns) -> bool:
+        context, node, parameters = self._context, self._node, self._context.parameters
+        memory, smoothed = None, isinstance(master, SmoothedMaster)
+        new: list[Row] = [
+            *separation.capacity_cuts(context, master.flow(), parameters.blurred * smoothed)
+        ]
+        if not smoothed or context.steps < parameters.slow_pricing or self._cheap_ways_spent:
+            cycling = node.walks[master.values > (OFTEN if smoothed else USED)]
+            memory = separation.longer_memory(node.memory, cycling, parameters.largest_memory)
+        self._cheap_ways_spent |= not new and memory is None
+        subset_rows = self._subset_rows(master) if self._cheap_ways_spent else []
+        if not (new or subset_rows) and memory is None:
+            return False
+
+        succeeded = {row.members.tobytes() for row in subset_rows}
+        master.drop_rows(
+            [
+                (slack and not isinstance(row, Branch))
+                or (isinstance(row, SubsetRow) and row.members.tobytes() in succeeded)
+                for row, slack in zip(node.rows, master.slack_rows(), strict=True)
+            ]
+        )
+        if memory is not None:
+            node.memory = memory
+            master.drop_walks(separation.forbidden_cycles(memory, node.walks))
+        if new or subset_rows:
+            master.add_rows([*new, *subset_rows])
+        return True
+
+    def _subset_rows(self, master: Columns) -> list[SubsetRow]:
+        context, node, parameters = self._context, self._node, self._context.parameters
+        used, values = node.walks[master.values > USED], master.values[master.values > USED]
+        rows = []
+        for group, listed in enumerate(separation.listed_groups(context, node)):
+            steps = context.steps if context.network.whole else context.pricers[group].steps
+            affordable = (
+                node.subset_rows_allowed
+                and steps < parameters.slow_pricing
+                and len(context.network.groups[group]) < parameters.subset_row_customers
+            )
+            if affordable or listed:
+                rows += separation.subset_rows(context, node, group, used, values)
+        return rows

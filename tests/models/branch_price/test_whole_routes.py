@@ -1,0 +1,97 @@
+"""Whole routes over resources, against brute force and against a listing of all routes."""
+
+import itertools
+import math
+from functools import cache
+
+import numpy as np
+import pytest
+
+from support.family import brute_force, family_instance, random_plan, true_cost
+from vrpb.core.feasibility import route_fits
+from vrpb.core.instance import Instance
+from vrpb.core.runtime.budget import Budget
+from vrpb.core.runtime.run import Run
+from vrpb.instances.generator.random_instances import generate
+from vrpb.models.branch_price.driver import solve_branch_price
+from vrpb.models.branch_price.master import rows, walks
+from vrpb.models.branch_price.master.duals import read_duals
+from vrpb.models.branch_price.parameters import Parameters
+from vrpb.models.branch_price.pricing.pricer import Effort, Pricer
+from vrpb.models.route_network import build_route_network
+
+SHORT_MEMORY = {"first_memory": 1, "first_route_memory": 1}
+VARIANTS = {
+    "branching": SHORT_MEMORY | {"widest_reduction": 0.0, "weak_rounds": 0},
+    "elimination": SHORT_MEMORY | {"widest_reduction": 9.0, "enumeration_labels": 1, "buckets": 3},
+    "enumeration": {"widest_reduction": 9.0, "mip_columns": -1},
+    "annealing": {"annealing_size": 0},
+}
+
+
+@cache
+def solved_by_force(seed):
+    instance = family_instance(seed, customers=6, badly_scaled=False)
+    return instance, brute_force(instance)[0]
+
+
+@pytest.mark.parametrize("variant", VARIANTS)
+def test_each_way_to_a_proof_keeps_the_optimum(variant):
+    for seed in range(30):
+        instance, optimum = solved_by_force(seed)
+        run = Run(instance, Budget(300))
+        starts = (random_plan(instance, draw) for draw in range(20 * (seed % 2)))
+        for start in itertools.islice((p for p in starts if true_cost(instance, p) < math.inf), 1):
+            run.offer_plan(start)
+        solve_branch_price(instance, run, Parameters(**VARIANTS[variant]))
+        assert run.settled, seed
+        assert (run.infeasible is not None) == (optimum == math.inf), seed
+        assert run.cost == pytest.approx(optimum, rel=1e-7), seed
+        assert run.bound <= optimum * (1 + 1e-12), seed
+
+
+@pytest.mark.parametrize("buckets", [2, 64])
+def test_labelling_finds_the_cheapest_route_that_keeps_the_rules(buckets):
+    every = [r for size in range(1, 6) for r in itertools.permutations(range(1, 6), size)]
+    negative = 0
+    for seed in range(25):
+        instance = family_instance(seed, customers=5, badly_scaled=False)
+        network, rng = build_route_network(instance), np.random.default_rng(seed)
+        if not network.sides:
+            continue
+        prices = rng.uniform(0, 4 * network.near, rows.fixed_rows(network))
+        duals = read_duals(network, np.isfinite(network.costs), network.fleets, [], prices)
+        memory = np.zeros(network.costs.shape, bool)
+        memory[1:6, 1:6] = True
+        for side in (side for side in network.sides if side.vehicle_type):
+            valid = [r for r in every if route_fits(instance, side.vehicle_type, r)]
+            paths = np.array([r + (0,) * (5 - len(r)) for r in valid], np.int16).reshape(-1, 5)
+            columns = walks.of_paths(side, paths)
+            reduced = walks.costs(network, columns) - rows.matrix(network, [], columns).T @ prices
+            pricer = Pricer(network, side, Run(instance), Parameters(buckets=buckets))
+            pricer.prepare(memory, [])
+            costs = pricer.cheapest_paths(duals, duals.costs[:6, 0], None, Effort.EXACT)[1]
+            assert costs.min(initial=0) == pytest.approx(reduced.min(initial=0)), seed
+            negative += costs.min(initial=0) < 0
+    assert negative > 10
+
+
+def test_a_detour_that_is_faster_than_the_direct_way_is_kept():
+    matrix = [[0, 1, 50], [1, 0, 1], [1, 1, 0]]
+    windows = [(0, 100), (0, 100), (0, 2)]
+    instance = Instance.from_matrix(matrix, [0, 1, 1], [0, 0, 0], capacity=2, windows=windows)
+    run = Run(instance)
+    solve_branch_price(instance, run)
+    assert (run.plan.routes, run.bound) == (((1, 2),), 3)
+
+
+def test_a_day_with_every_rule_is_proven_from_no_plan():
+    rules = {"windows": True, "vehicle_types": 2, "units": 2, "depots": 2, "skip_share": 0.2}
+    instance = generate(18, seed=3, both_share=0.3, **rules)
+    costs = set()
+    for size in (0, math.inf):
+        run = Run(instance, Budget(120))
+        solve_branch_price(instance, run, Parameters(annealing_size=size))
+        assert run.settled
+        costs.add(true_cost(instance, run.plan))
+    assert len(costs) == 1
