@@ -135,7 +135,9 @@ class SmoothedMaster(Columns):
         self._start_striding(self._matrix.shape[1])
 
     def _start_striding(self, count: int) -> None:
-        self._strides, self._offset, self._errors = np.ones(count), np.zeros(count), np.zeros(count)
+        self._strides: Floats = np.ones(count)
+        self._offset: Floats = np.zeros(count)  # of the prices from the centre
+        self._errors: Floats = np.zeros(count)
         self._running = np.zeros(count, np.bool_)
 
     def _reduced_costs(self) -> Floats:
