@@ -1,0 +1,1 @@
+"""The checker of proofs. Start at `checker.py`; docs/proofs.md has each rule and its reason."""

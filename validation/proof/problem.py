@@ -1,0 +1,130 @@
+"""The instance in whole numbers, and the facts about every plan that follow from it alone."""
+
+import math
+from fractions import Fraction
+from itertools import compress
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vrpb.core.arrays import Bools, Ints
+from vrpb.core.instance import Instance
+from vrpb.validation.proof.document import Hints
+
+NONE = 2**61  # the cost of what is impossible; every other cost stays below half of it
+FINEST = 10**8  # the largest denominator of a step that all lengths are multiples of
+
+
+class Problem:
+    """Costs count ticks of 2^-scale. Kinds are the vehicle types, and then one for skips."""
+
+    def __init__(self, instance: Instance, hints: Hints) -> None:
+        self.instance = instance
+        self.scale, self.target, self.main = hints.scale, hints.target, hints.main
+        self.nodes = nodes = np.arange(instance.customers + 1)
+        self.optional = instance.optional[nodes]
+        self.late = instance.is_pickup[nodes] & (instance.order != "mixed")  # they end a route
+        self.halves = [np.append(0, nodes[1:][self.late[1:] == late]) for late in (False, True)]
+        self.may_open = ~self.late | instance.allow_pickup_only
+
+        loads, rooms = zip(*map(self._unit, range(len(instance.units))), strict=True)
+        self.loads = np.array(loads, np.int64).reshape(len(loads), 2, -1)  # [unit, way, node]
+        self.capacities = np.array(rooms, np.int64).T  # [type, unit]
+
+        openers, self.fleets = int(self.may_open[1:].sum()), []  # the fewest and the most routes
+        for kind in instance.vehicle_types:
+            count = openers if instance.fleet == "free" or kind.count is None else kind.count
+            self.fleets.append((count * (instance.fleet == "exact"), min(openers, count)))
+        self.largest = self.capacities[[most > 0 for _, most in self.fleets]].max(axis=0, initial=0)
+        fewest, most = map(sum, zip(*self.fleets, strict=True))
+        self.routes = max(fewest, self.need(nodes[1:][~self.optional[1:]])[-1]), min(openers, most)
+        self.fleets = self.fleets if len(self.fleets) > 1 else [self.routes]
+        self.fleets.append((0, int(self.optional.sum())))
+
+    def _unit(self, unit: int) -> tuple[list[int], list[int]]:
+        """Deliveries and then pickups, and capacities, in the greatest step that divides them."""
+        instance = self.instance
+        loads = [*instance.deliveries[self.nodes, unit], *instance.pickups[self.nodes, unit]]
+        ample, rooms = 2 * math.fsum(loads), [k.capacity[unit] for k in instance.vehicle_types]
+        largest = max(*loads, *(room for room in rooms if room <= ample))
+        places = 10 ** max(0, 12 - int(f"{largest:.14e}".split("e")[1]))
+        whole = [int(Fraction(f"{load:.14e}") * places) for load in loads]
+        total, step = sum(whole), math.gcd(*whole) or 1
+        held = [total if room > ample else Fraction(f"{room:.14e}") * places for room in rooms]
+        return [load // step for load in whole], [min(total, room) // step for room in held]
+
+    def need(self, customers: Ints) -> list[int]:
+        """The routes that serve or skip none of these, the first one, the first two, and so on."""
+        room, loads = np.maximum(1, self.largest)[:, None, None], self.loads[:, :, customers]
+        totals = np.where(self.optional[customers], np.minimum(loads, room), loads).cumsum(axis=2)
+        return [0, *(-(-totals // room)).max(axis=(0, 1), initial=1).tolist()]
+
+    def may_follow(self, tails: Ints, heads: Ints, capacities: Ints) -> Bools:
+        """Whether the order allows the arcs, and both ends fit in one vehicle; they broadcast."""
+        fits: Bools = (tails != heads) & ((tails > 0) | self.may_open[heads])
+        fits &= ~self.late[tails] | self.late[heads] | (heads == 0)
+        for (out, back), room in zip(self.loads, capacities, strict=True):
+            for before, after in ((out, out), (back, out), (back, back)):
+                fits &= before[tails] + after[heads] <= room
+        return fits
+
+    def ticks(self, amounts: ArrayLike, rate: float = 1.0) -> Ints:
+        """Lowered by far more than a float's rounding, and cut back to the target; NONE for inf."""
+        finite = np.isfinite(amounts)
+        scaled = np.ldexp(rate * np.where(finite, amounts, 0.0), self.scale)
+        return np.where(finite, self._lowered(np.minimum(scaled, NONE).astype(np.int64)), NONE)
+
+    def _lowered(self, ticks: Ints) -> Ints:
+        return np.asarray(np.clip(ticks - (ticks >> 40) - 1, 0, self.target))
+
+    def driving(self, places: Ints, rate: float) -> Ints:
+        """The matrix of costs between these nodes. Straight lines are integer square roots."""
+        if self.instance.distance != "exact" or self.instance.coordinates is None:
+            return self.ticks(self.instance.distances(places[:, None], places), rate)
+        exact = [tuple(map(Fraction, point)) for point in self.instance.coordinates[places]]
+        grid = max(value.denominator for point in exact for value in point)  # a power of two
+        points = [(int(x * grid), int(y * grid)) for x, y in exact]
+        times, by = ((Fraction(rate) * Fraction(2) ** self.scale / grid) ** 2).as_integer_ratio()
+        roots = np.zeros((len(points),) * 2, np.int64)
+        for row, (x, y) in enumerate(points):
+            squares = (((x - a) ** 2 + (y - b) ** 2) * times // by for a, b in points[:row])
+            roots[row, :row] = [min(math.isqrt(square), NONE) for square in squares]
+        return self._lowered(roots + roots.T)
+
+    def cheapest_driving(self, tails: Ints, heads: Ints) -> Ints:
+        """What no type pays less than, where node 0 is whichever depot is nearest."""
+        ends = ([np.where(e == 0, d, e) for e in (tails, heads)] for d in self.instance.depots)
+        lengths = np.min([self.instance.distances(*pair) for pair in ends], axis=0)
+        return self.ticks(lengths, min(kind.distance_cost for kind in self.instance.vehicle_types))
+
+    def step_and_ceiling(self) -> tuple[Fraction, Fraction]:
+        """What all plans cost a multiple of, in decimals, or else 0; and more than any costs."""
+        instance, nodes = self.instance, np.arange(len(self.instance.ids))
+        unit = {"round": Fraction(1), "dimacs": Fraction(1, 10)}.get(instance.distance, Fraction(0))
+        longest, seen = 0.0, {math.inf}
+        for row in (instance.distances(node, nodes) for node in nodes):
+            longest = max(longest, row[row < math.inf].max())
+            if instance.distance not in ("round", "dimacs") and unit.denominator <= FINEST:
+                unit = _divisor(unit, *map(_decimal, new := set(row.tolist()) - seen))
+                seen |= new
+        skips = [*map(_decimal, instance.skip_costs[instance.optional])]
+        types = compress(instance.vehicle_types, (most for _, most in self.fleets))
+        kinds = [(_decimal(k.fixed_cost), _decimal(k.distance_cost)) for k in types]
+        whole = unit.denominator <= FINEST or not any(rate for _, rate in kinds)
+        step = _divisor(*skips, *(_divisor(fixed, rate * unit) for fixed, rate in kinds))
+        dearest = max(skips + [fixed + 2 * rate * Fraction(longest) for fixed, rate in kinds])
+        return step * whole, instance.customers * dearest * 1001 / 1000
+
+
+def plus(one: Ints, other: Ints | int) -> Ints:
+    """A sum in which the impossible stays so."""
+    return np.where((one == NONE) | (other == NONE), NONE, one + other)
+
+
+def _decimal(number: float) -> Fraction:
+    return Fraction(repr(float(number)))
+
+
+def _divisor(*numbers: Fraction) -> Fraction:
+    numerators, denominators = zip(*(n.as_integer_ratio() for n in numbers), strict=True)
+    return Fraction(math.gcd(*numerators), math.lcm(*denominators))
