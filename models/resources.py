@@ -84,9 +84,10 @@ def whole_route(instance: Instance, index: int, arcs: Bools) -> tuple[Resources,
     nodes = np.append(instance.depots[kind.depot], np.arange(1, instance.customers + 1))
     limits = instance.cargo.capacities[index].tolist()
     out, back = instance.cargo.deliveries[nodes], instance.cargo.pickups[nodes]
-    unit = int(np.argmax((out + back).sum(axis=0) / np.maximum(limits, 1)))
     directions = int(out.any()) + int(back.any())
-    main = _both_ways(out[:, unit], back[:, unit], limits[unit])
+    unit, *weights = main_load(instance, index)
+    ways = np.array([out[:, unit], back[:, unit]])
+    main = load_alone(weights @ ways, int(weights @ np.minimum(ways.sum(axis=1), limits[unit])))
     if len(limits) == 1 and directions < 2 and not features & {*TIMED, Feature.DISTANCE}:
         return main, arcs
 
@@ -113,14 +114,18 @@ def whole_route(instance: Instance, index: int, arcs: Bools) -> tuple[Resources,
     return main._replace(unloaded=unloaded, loaded=loaded, limits=padded), arcs
 
 
-def _both_ways(out: Ints, back: Ints, capacity: int) -> Resources:
-    """Deliveries and pickups as one load, in which the lesser of the two counts for less."""
-    less, more = sorted((out, back), key=np.sum)
-    if not less.any():
-        return load_alone(more, min(capacity, int(more.sum())))
-    weight = max(LEAST_WEIGHT, round(FULL_WEIGHT * (less.sum() / more.sum()) ** 2))
-    room = FULL_WEIGHT * min(capacity, int(more.sum())) + weight * min(capacity, int(less.sum()))
-    return load_alone(FULL_WEIGHT * more + weight * less, room)
+def main_load(instance: Instance, index: int) -> tuple[int, int, int]:
+    """The type's tightest unit, and the weights that make one load of its deliveries and pickups.
+
+    The lesser of the two counts for less.
+    """
+    out, back = instance.cargo.deliveries.sum(axis=0), instance.cargo.pickups.sum(axis=0)
+    unit = int(np.argmax((out + back) / np.maximum(instance.cargo.capacities[index], 1)))
+    less, more = sorted((out[unit], back[unit]))
+    if not less:
+        return unit, 1, 1
+    weight = max(LEAST_WEIGHT, round(FULL_WEIGHT * (less / more) ** 2))
+    return (unit, FULL_WEIGHT, weight) if out[unit] > back[unit] else (unit, weight, FULL_WEIGHT)
 
 
 def _with_time(

@@ -8,6 +8,7 @@ from vrpb.core.instance import Instance
 from vrpb.core.plan import Plan
 from vrpb.core.precision import Precision
 from vrpb.core.runtime.budget import Budget
+from vrpb.core.runtime.notes import Note, Notes
 from vrpb.core.runtime.progress import Progress
 
 HISTORY_STEP = 0.02  # events closer than this share of the time so far are merged
@@ -30,6 +31,7 @@ class Run:
         self.bound = -math.inf
         self.bound_source: str | None = None
         self.infeasible: str | None = None  # the reason, once it is proven
+        self.notes: Notes | None = None  # where a proof is wanted; each bound then needs a note
         self.iterations = 0
         self.history: list[Progress] = []
         self._instance = instance
@@ -60,6 +62,11 @@ class Run:
             if bound > self.bound:
                 self.bound, self.bound_source = bound, source
                 self._record()
+
+    def note(self, note: Note) -> None:
+        """Keep the hints behind a bound. This comes before the bound, which may end the run."""
+        if self.notes is not None:
+            self.notes.add(note)
 
     def declare_infeasible(self, reason: str) -> None:
         """Post a proof that no valid plan exists."""

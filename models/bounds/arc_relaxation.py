@@ -9,6 +9,7 @@ from vrpb.core.arrays import Bools, Floats, Ints
 from vrpb.core.implications import arcs_that_fit, route_range
 from vrpb.core.instance import Instance
 from vrpb.core.packing import vehicle_range
+from vrpb.core.runtime.notes import Note
 from vrpb.core.runtime.run import Run
 from vrpb.models.bounds.capacity_cuts import vehicles_needed, violated_sets
 from vrpb.models.bounds.linear_programme import LinearProgramme, Row
@@ -92,6 +93,8 @@ class RootRelaxation:
         until = run.budget.elapsed + TIME_SHARE * run.budget.remaining
         while not run.finished and (solution := self._lp.solve()) is not None:
             bounds.append(solution.bound)
+            if run.notes is not None:
+                self._note(solution.bound, solution.duals)
             run.offer_bound(bounds[-1], SOURCE_WITH_LEVELS if self._levels else SOURCE)
             self._lift_floors(solution.bound, solution.surcharges)
             earlier = bounds[-STALL_ROUNDS] if len(bounds) >= STALL_ROUNDS else -math.inf
@@ -134,6 +137,14 @@ class RootRelaxation:
             if solution.bound > run.cost * (1 + gap.TOLERANCE):
                 return routes
         return most
+
+    def _note(self, bound: float, duals: Floats) -> None:
+        hints = {
+            "visits": duals[1 : 1 + self._instance.customers],
+            "depot": duals[FLEET_ROW] - self._instance.vehicle_cost,
+            "sets": [(members, abs(duals[row])) for row, (members, _) in self._cuts.items()],
+        }
+        self._run.note(Note(bound, "arcs", hints))
 
     def _lift_floors(self, bound: float, surcharges: Floats) -> None:
         floors = bound + surcharges[: len(self._floors)]

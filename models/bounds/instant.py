@@ -8,6 +8,7 @@ from vrpb.core.arrays import Floats, Ints
 from vrpb.core.implications import route_range
 from vrpb.core.instance import Instance
 from vrpb.core.problem.distances import ROUNDINGS, points_in_space
+from vrpb.core.runtime.notes import Note
 from vrpb.core.runtime.run import Run
 from vrpb.models.network import Network
 from vrpb.models.scaling import LONG_SUM_ERROR
@@ -20,7 +21,10 @@ SAFETY = 1 - LONG_SUM_ERROR
 def offer_simple_bounds(instance: Instance, run: Run) -> None:
     """The bounds that need no matrix beyond the instance's own."""
     bounds = {"nearest neighbours": neighbour_bound(instance)}
-    if not instance.features:
+    if run.notes is not None:  # with a proof, the spanning trees stand in for the radial bound
+        if np.isfinite(value := SAFETY * bounds["nearest neighbours"]):
+            run.note(Note(value, "arcs", {"visits": np.zeros(instance.customers)}))
+    elif not instance.features:
         vehicles = route_range(instance)[0] * instance.vehicle_cost
         bounds = {"radial": radial_bound(instance) + vehicles, **bounds}
     for source, value in bounds.items():

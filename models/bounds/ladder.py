@@ -4,6 +4,7 @@ from contextlib import suppress
 
 from vrpb.core.instance import Instance
 from vrpb.core.problem.features import Feature, in_words
+from vrpb.core.runtime.notes import Note
 from vrpb.core.runtime.run import Run
 from vrpb.models.bounds.arc_relaxation import RootRelaxation
 from vrpb.models.bounds.instant import (
@@ -44,7 +45,8 @@ def _climb_to_matrix(instance: Instance, run: Run, parameters: Ladder) -> Networ
     if too_large or run.finished:
         raise FinishedError
     network = build_network(instance)
-    run.offer_bound(assignment_bound(network), "assignment")
+    if run.notes is None:  # SciPy does not tell the prices that would prove it
+        run.offer_bound(assignment_bound(network), "assignment")
     if instance.customers in parameters.arc_relaxation_customers:
         seconds = (instance.customers / parameters.arc_relaxation_pace) ** 2
         with run.budget.limited(min(seconds, run.budget.remaining / 2)):
@@ -57,7 +59,8 @@ def _climb_relaxations(instance: Instance, run: Run, parameters: Ladder) -> Netw
     offer_simple_bounds(instance, run)
     arcs = len(instance.vehicle_types) * instance.customers**2
     too_large = arcs > parameters.max_customers**2
-    if (relaxation := as_classic(instance, parameters.max_customers)) is not None:
+    provable = run.notes is None or Feature.SKIPS not in instance.features
+    if provable and (relaxation := as_classic(instance, parameters.max_customers)) is not None:
         classic, factor = relaxation
         relaxed = _Relaxed(classic, run, factor, instance.features)
         share = 1 if too_large else parameters.relaxation_share
@@ -76,6 +79,10 @@ class _Relaxed(Run):
     ) -> None:
         super().__init__(classic, run.budget)
         self._shown, self._factor, self._left_out = run, factor, in_words(left_out)
+        self.notes = run.notes
+
+    def note(self, note: Note) -> None:
+        super().note(note._replace(bound=SAFETY * self._factor * note.bound, factor=self._factor))
 
     def offer_bound(self, bound: float, source: str) -> None:
         super().offer_bound(bound, source)

@@ -29,6 +29,7 @@ class Solution(NamedTuple):
     slacks: Floats  # each row's distance from its nearer limit
     bound: float
     surcharges: Floats
+    duals: Floats
 
 
 class LinearProgramme:
@@ -90,12 +91,12 @@ class LinearProgramme:
         proof = self._lagrangian_bound(np.array(solution.row_dual) / self._scale.factor)
         return Solution(np.array(solution.col_value), slacks, *proof)
 
-    def _lagrangian_bound(self, duals: Floats) -> tuple[float, Floats]:
-        """The bound and the surcharges that any duals prove."""
+    def _lagrangian_bound(self, duals: Floats) -> tuple[float, Floats, Floats]:
+        """The bound and the surcharges that any duals prove, and the duals that count."""
         sides = np.where(duals > 0, self._limits[:, 0], self._limits[:, 1])
         duals = np.where(np.isfinite(sides), duals, 0.0)
         terms = duals * np.where(np.isfinite(sides), sides, 0.0)
         reduced = self._costs - duals @ self._rows
         reduced -= SUM_ERROR * (self._costs + np.abs(duals) @ abs(self._rows))
         bound = terms.sum() - SUM_ERROR * np.abs(terms).sum() + np.minimum(reduced, 0).sum()
-        return float(bound), np.maximum(reduced, 0)
+        return float(bound), np.maximum(reduced, 0), duals

@@ -17,6 +17,7 @@ from scipy.optimize import minimize
 from scipy.special import expit
 
 from vrpb.core.arrays import Bools, Floats
+from vrpb.core.runtime.notes import Note
 from vrpb.core.runtime.run import Run
 from vrpb.models.bounds import load_paths
 from vrpb.models.bounds.coarse_loads import Loads, relaxed_loads, rounded_loads
@@ -275,6 +276,11 @@ class Ascent:
         bound -= LONG_SUM_ERROR * (float(np.abs(prizes).sum()) + abs(bound))
         if self._bound < bound < math.inf:
             self._bound = bound
+            weights = np.zeros(len(prizes), np.int64)
+            for paths in sides:
+                weights[paths.side.nodes] = paths.graph.weight
+            hints = {"visits": prizes[1:], "weights": weights[1:].tolist()}
+            self._run.note(Note(bound, "loads", hints))
             self._run.offer_bound(bound, self._source)
             potentials = np.zeros(len(prizes))
             for paths, end, sign in zip(sides, ends, (1, -1), strict=False):

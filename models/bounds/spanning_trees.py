@@ -14,6 +14,7 @@ from vrpb.core.arrays import Floats, Ints
 from vrpb.core.implications import route_range
 from vrpb.core.instance import Instance
 from vrpb.core.problem.distances import ROUNDINGS, points_in_space
+from vrpb.core.runtime.notes import Note
 from vrpb.core.runtime.run import Run
 from vrpb.models.bounds import prim
 from vrpb.models.bounds.instant import further_routes, round_trips
@@ -88,6 +89,9 @@ def climb_forest(instance: Instance, run: Run, parameters: Ladder) -> None:
         bound, (tails, heads, costs) = forest.bound(penalties, slopes)
         if bound == math.inf:
             return
+        if run.notes is not None:
+            hints = {"visits": -penalties[1:], "heights": (slopes @ forest.rises)[1:]}
+            run.note(Note(bound, "trees", hints))
         run.offer_bound(bound, SOURCE)
 
         # Steps are measured in what an arc costs without its penalties.

@@ -10,6 +10,7 @@ from vrpb.models.branch_price.master.duals import Priced, read_duals
 from vrpb.models.branch_price.master.node import Node
 from vrpb.models.branch_price.master.restricted_master import Master
 from vrpb.models.branch_price.pricing.pricer import Effort
+from vrpb.models.proof.recording import note_pricing
 from vrpb.models.stopping import MasterError, stop_if_finished
 
 ARTIFICIAL_RAISES = 8
@@ -19,7 +20,10 @@ UNUSED = 1e-7
 def price(context: Context, node: Node, prices: Floats, effort: Effort) -> Priced:
     duals = read_duals(context.network, node.allowed, node.fleets, node.rows, prices)
     pricing = whole_routes.price if context.network.whole else half_routes.price
-    return pricing(context, node, duals, effort)
+    priced = pricing(context, node, duals, effort)
+    if effort == Effort.EXACT:
+        note_pricing(context, node, priced)
+    return priced
 
 
 def generate_columns(

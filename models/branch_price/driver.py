@@ -1,6 +1,7 @@
 """Ever better lower bounds, from the instant ones to a proof."""
 
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from vrpb.models.branch_price.parameters import Parameters
 from vrpb.models.branch_price.pricing.graphs import first_memory
 from vrpb.models.branch_price.tree import Tree
 from vrpb.models.network import Network
+from vrpb.models.proof.recording import with_provable_ceiling
 from vrpb.models.stopping import FinishedError
 
 
@@ -29,6 +31,9 @@ def solve_branch_price(instance: Instance, run: Run, parameters: Parameters | No
         return
     with suppress(FinishedError):
         network, prices = climb_ladder(instance, run, parameters.ladder)
+        if run.notes is not None:
+            network = with_provable_ceiling(network)
+            parameters = replace(parameters, mip_columns=-1)  # a MIP leaves no proof
         root = _root(network, prices, run, parameters)
         Tree(Context(network, run, parameters), root).search()
 
@@ -50,4 +55,5 @@ def _root(network: Network, prices: Prices | None, run: Run, parameters: Paramet
         walks=walks.NO_WALKS if run.plan is None else walks.of_plan(network, run.plan),
         centre=centre,
         main_alone=network.has_pairs,
+        notes=run.notes,
     )

@@ -10,6 +10,7 @@ from vrpb.models.branch_price.master.duals import Priced
 from vrpb.models.branch_price.master.node import Node
 from vrpb.models.branch_price.master.rows import SubsetRow
 from vrpb.models.branch_price.separation import full_memory, listed_groups
+from vrpb.models.proof.recording import note_elimination
 from vrpb.models.scaling import LONG_SUM_ERROR
 
 
@@ -24,6 +25,7 @@ def reduce_node(context: Context, node: Node, priced: Priced) -> None:
     node.allowed, reaches = narrow(context, node, priced, rooms)
     were_listed = listed_groups(context, node)
     node.pools = tuple(reach.pool for reach in reaches)
+    note_elimination(context, node, priced)
     for group, was, now in zip(
         network.groups, were_listed, listed_groups(context, node), strict=True
     ):

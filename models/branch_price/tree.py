@@ -9,6 +9,7 @@ from functools import partial
 from vrpb.models.branch_price.context import Context
 from vrpb.models.branch_price.master.node import Node
 from vrpb.models.branch_price.node_solver import NodeSolver
+from vrpb.models.proof.recording import note_branch
 from vrpb.models.stopping import MasterError, stop_if_finished
 
 SOURCE = "branch-cut-and-price"
@@ -41,6 +42,7 @@ class Tree:
                     if node.bound < context.cutoff:
                         self._abandoned = min(self._abandoned, node.bound)
                     break
+                note_branch(context, node, children)
                 diving = children.pop() if run.plan is None else None
                 for child in children:
                     heapq.heappush(self._open, (child.bound, next(self._numbers), child))

@@ -25,6 +25,8 @@ class Duals:
     constant: float  # prices times limits, without the fleet row
     route_prices: Floats  # by fleet
     fleets: Fleets
+    visits: Floats  # the price of each customer, by node
+    rows: list[tuple[Row, float]]  # those beyond the fixed ones that have a price
 
     def bound(self, cheapest_routes: Floats) -> float:
         """No plan of the node costs less, given the least reduced cost of each fleet's routes."""
@@ -90,6 +92,8 @@ def read_duals(
         constant,
         prices[counted],
         fleets,
+        visits,
+        priced,
     )
 
 

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from vrpb.core.arrays import Bools, Floats
+from vrpb.core.runtime.notes import Notes
 from vrpb.models.branch_price.master.rows import Row
 from vrpb.models.branch_price.master.walks import Walks
 from vrpb.models.branch_price.pricing.enumeration import Paths
@@ -26,6 +27,7 @@ class Node:
     main_alone: bool = False  # whether labels count only their main resource
     subset_rows_allowed: bool = True
     depth: int = 0
+    notes: Notes | None = None  # where a proof is wanted
 
     @property
     def listed(self) -> bool:

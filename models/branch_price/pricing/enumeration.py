@@ -3,6 +3,7 @@
 A path is dropped for one with the same customers and the same last one that is truly shorter and
 has used no more of any resource. Lengths are summed as whole numbers, and ties are decided by lot,
 so that order is the same in every node of the tree: the first optimal plan in it is never lost.
+A run with a proof drops none, so that the checker need not repeat those choices.
 """
 
 import math
@@ -40,7 +41,7 @@ PATH = (
 class Listing(NamedTuple):
     paths: Records  # a queue, so shorter paths come first
     visited: Ints  # [path, word]
-    slots: NDArray[np.int32]  # a hash table of paths; 0 marks a free slot
+    slots: NDArray[np.int32]  # a hash table of paths; 0 marks a free slot; empty to drop none
     progress: Ints  # the next path to extend, and the number of paths
     lengths: Ints  # [tail, head, part]: see `whole_lengths`
     lots: Ints  # fixed random numbers, by arc; those from node 0 also serve as node hashes
@@ -119,6 +120,9 @@ def _add(graph: Graph, listing: Listing, parent: int, head: int) -> None:
         visited[index, word] = visited[parent, word]
     visited[index, head // WORD_BITS] |= 1 << (head % WORD_BITS)
 
+    if not len(listing.slots):
+        listing.progress[1] += 1
+        return
     slot = (new.key + listing.lots[head, 0]) % len(listing.slots)
     while listing.slots[slot]:
         twin = listing.slots[slot]

@@ -195,11 +195,11 @@ class Pricer:
 
     def _list_paths(self, graph: Graph, backward: Labels, limit: float) -> Paths | None:
         """Every elementary path that can be completed below `limit`, or None if too many."""
-        room = self._parameters.enumeration_labels
+        room, every_order = self._parameters.enumeration_labels, self._run.notes is not None
         listing = Listing(
             np.zeros(room, record_type(graph.resources, *PATH)),
             np.zeros((room, len(graph.costs) // WORD_BITS + 1), np.int64),
-            np.zeros(2 * room + 1, np.int32),
+            np.zeros(0 if every_order else 2 * room + 1, np.int32),
             np.array([0, 1]),
             *self._order_of_paths,
         )
@@ -218,6 +218,8 @@ class Pricer:
         if self.side.own_costs is None:
             return pool
         closes = np.isfinite(self._pool_costs(graph, pool))
+        if every_order:
+            return pool[closes]
         return pool[closes][enumeration.shortest_routes(listing, index[closes])]
 
     def _pool_costs(self, graph: Graph, pool: Paths) -> Floats:
