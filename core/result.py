@@ -38,6 +38,8 @@ class Result:
     skipped: tuple[int, ...] = ()  # the optional customers that the plan leaves out
     schedule: tuple[Mapping[str, Any], ...] | None = field(default=None, repr=False)  # by route
     warnings: tuple[str, ...] = field(default=(), repr=False)  # doubts about the input
+    proof: Mapping[str, Any] | None = field(default=None, repr=False)  # not in the JSON
+    verified: Mapping[str, Any] | None = field(default=None, repr=False)  # what that proof shows
 
     @property
     def gap(self) -> float | None:
@@ -64,6 +66,7 @@ class Result:
             "seed": self.seed,
             "instance": dict(self.instance),
             "bound_source": self.bound_source,
+            "verified": None if self.verified is None else dict(self.verified),
             "message": self.message,
             "interrupted": self.interrupted,
             "iterations": self.iterations,
@@ -97,6 +100,7 @@ class Result:
                 seed=document["seed"],
                 instance=dict(document["instance"]),
                 bound_source=document.get("bound_source"),
+                verified=_verified(document.get("verified")),
                 message=document.get("message"),
                 interrupted=bool(document.get("interrupted")),
                 iterations=document.get("iterations"),
@@ -182,6 +186,17 @@ def _legend(instance: Instance) -> dict[str, Any]:
 def plain(number: float | None) -> float | int | None:
     """Whole numbers without their ".0", for JSON."""
     return int(number) if number is not None and float(number).is_integer() else number
+
+
+def _verified(stored: Any) -> dict[str, Any] | None:
+    if stored is None:
+        return None
+    return {
+        "lower_bound": None if stored["infeasible"] else plain(float(stored["lower_bound"])),
+        "infeasible": bool(stored["infeasible"]),
+        "seconds": float(stored["seconds"]),
+        "optimal": bool(stored["optimal"]),
+    }
 
 
 def _optional_number(value: Any) -> float | None:

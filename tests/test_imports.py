@@ -9,7 +9,8 @@ import grimp
 import pytest
 
 import vrpb
-from support import ROOT
+from support import CASES, ROOT
+from vrpb.instances.files.proofs import write_proof
 
 HEAVY = {"numba", "pyomo", "scipy", "highspy", "matplotlib", "openpyxl", "pooch", "dask", "rich"}
 
@@ -62,3 +63,12 @@ def test_every_public_name_resolves_and_is_documented():
         assert getattr(vrpb, name).__name__.endswith(name)
         assert f"`{name}" in manual
     assert not hasattr(vrpb, "optimise")
+
+
+def test_verifying_a_proof_imports_no_solver(tmp_path):
+    path, proof = CASES / "plain.vrpb", tmp_path / "proof.json"
+    write_proof(proof, vrpb.solve(vrpb.read(path), "branch-price", proof=True).proof)
+    code = f"""import vrpb
+assert vrpb.verify(vrpb.read({str(path)!r}), {str(proof)!r}).optimal
+assert not [name for name in sys.modules if name.startswith(("vrpb.models", "vrpb.heuristic"))]"""
+    assert not loaded_by(code) & {"pyomo", "highspy"}

@@ -4,6 +4,8 @@ from .api.bound import bound as bound
 from .api.compare import Comparison as Comparison
 from .api.compare import compare as compare
 from .api.solve import solve as solve
+from .api.verify import Verification as Verification
+from .api.verify import verify as verify
 from .api.write import export as export
 from .api.write import route_sheet as route_sheet
 from .api.write import write as write

@@ -8,6 +8,7 @@ from vrpb.core.precision import Precision
 from vrpb.core.result import Result, outcome_of
 from vrpb.core.runtime.progress import Progress
 from vrpb.engine import certification
+from vrpb.engine.proving import for_its_plan
 from vrpb.engine.runner import solve_with
 from vrpb.engine.settings import Settings
 from vrpb.engine.supervision import ProgressCallback
@@ -21,6 +22,7 @@ def bound(
     time_limit: float | None = None,
     seed: int = 1,
     workers: int | None = None,
+    proof: bool = False,
     progress: ProgressCallback | None = None,
 ) -> Result:
     """The best lower bound that the hybrid reaches in time.
@@ -30,7 +32,9 @@ def bound(
     """
     certification.require_instance(instance)
     given = None if plan is None else certification.plan_in(plan)
-    settings = Settings(time_limit=time_limit, seed=seed, workers=workers, initial=given)
+    settings = Settings(
+        time_limit=time_limit, seed=seed, workers=workers, initial=given, proof=proof
+    )
     if given is not None:
         certification.require_valid(instance, given)
     return bound_with(instance, settings, progress)
@@ -57,7 +61,7 @@ def bound_with(
     message = None
     if found.cost is not None and precision.exceeds(cost, found.cost):
         message = f"A better plan exists: the search found one of cost {found.cost:.10g}."
-    return replace(
+    result = replace(
         found,
         status=status,
         **outcome_of(instance, settings.initial.unstated()),
@@ -65,3 +69,4 @@ def bound_with(
         message=message,
         history=tuple(Progress(event.seconds, cost, event.lower_bound) for event in found.history),
     )
+    return for_its_plan(instance, result)

@@ -48,12 +48,17 @@ class Entry:
     def lower_bound(self) -> float | None:
         return None if self.result is None else self.result.lower_bound
 
+    @property
+    def verified(self) -> Mapping[str, Any] | None:
+        return None if self.result is None else self.result.verified
+
     def to_dict(self) -> dict[str, Any]:
         return {
             "label": self.label,
             "status": self.status,
             "cost": plain(self.cost),
             "lower_bound": plain(self.lower_bound),
+            "verified": None if self.verified is None else dict(self.verified),
             "gap": self.gap,
             "routes": None if self.plan is None else [list(route) for route in self.plan.routes],
             "types": None if self.plan is None else list(self.plan.type_numbers),

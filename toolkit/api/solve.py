@@ -22,19 +22,19 @@ def solve(
     solver: str | None = None,
     strengthen: bool = True,
     scheduler: str | None = None,
+    proof: bool = False,
     progress: ProgressCallback | None = None,
 ) -> Result:
     """Find a plan, and a lower bound where the method gives one. Every plan returned is checked.
 
     `progress` is called about ten times a second on the calling thread, and stops the solve by
     returning a true value. Ctrl-C gives the best result so far, with `interrupted` set.
+    With `proof`, the result holds a proof of its bound, which has been verified.
     Raises InputError for an option that the method would ignore.
     """
     start = None if initial is None else certification.plan_in(initial)
-    settings = Settings(
-        method, time_limit, iterations, seed, workers, gap, start, solver, strengthen, scheduler
-    )
-    return solve_anywhere(instance, settings, progress)
+    options = (time_limit, iterations, seed, workers, gap, start, solver, strengthen, scheduler)
+    return solve_anywhere(instance, Settings(method, *options, proof), progress)
 
 
 def solve_anywhere(

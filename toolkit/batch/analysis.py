@@ -18,6 +18,7 @@ RUN_COLUMNS = (
     *("instance", "customers", "fleet", "method", "seed", "status", "cost", "lower_bound", "gap"),
     *("best_bound", "gap_to_best_bound", "reference", "gap_to_reference", "routes", "seconds"),
     *("iterations", "time_limit", "version", "fingerprint", "error", "skipped"),
+    *("verified", "verified_bound", "verify_seconds"),
 )
 
 
@@ -73,6 +74,12 @@ def run_row(job: Job, ending: Ending, best_bound: float | None = None) -> Row:
             seconds=result.seconds,
             iterations=result.iterations,
             version=result.version,
+        )
+    if result is not None and (found := result.verified) is not None:
+        row.update(
+            verified=next((key for key in ("optimal", "infeasible") if found[key]), "bound"),
+            verified_bound=found["lower_bound"],
+            verify_seconds=found["seconds"],
         )
     return row
 

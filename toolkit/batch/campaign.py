@@ -4,6 +4,7 @@ import logging
 import os
 from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from vrpb.batch.store import Store
 from vrpb.batch.subjects import Source, collect
 from vrpb.batch.summary import write_summaries
 from vrpb.core.errors import InputError
+from vrpb.engine.methods import METHODS
 from vrpb.engine.settings import (
     MAX_WORKERS,
     Settings,
@@ -42,6 +44,7 @@ def bench(
     workers: int | None = None,
     scheduler: str | None = None,
     retry_failed: bool = False,
+    proofs: bool = False,
     progress: BenchCallback | None = None,
     **reading: Any,
 ) -> Benchmark:
@@ -52,16 +55,21 @@ def bench(
     run; a true return value stops the benchmark, as Ctrl-C does.
     """
     workers = optional_count("workers", workers, MAX_WORKERS)
+    provers = [name for name, method in METHODS.items() if "proof" in method.options]
     grid = [
-        Settings(method, time_limit, iterations, seed, workers=1)
+        Settings(
+            method, time_limit, iterations, seed, workers=1, proof=proofs and method in provers
+        )
         for method in dict.fromkeys([methods] if isinstance(methods, str) else methods)
         for seed in range(1, whole_number("seeds", seeds, 1, MAX_SEEDS) + 1)
     ]
     if not grid:
         raise InputError("name at least one method")
+    if proofs and not any(settings.proof for settings in grid):
+        raise InputError(f"--proofs would be ignored: add --method {' or '.join(provers)}")
     options = {key: value for key, value in reading.items() if value is not None}
     subjects = collect([sources] if isinstance(sources, str | os.PathLike) else sources, options)
-    store = _open(Path(output), _settings(grid[0], options), subjects)
+    store = _open(Path(output), _settings(grid[0], {**options, "proofs": proofs or None}), subjects)
     jobs = [Job(subject, each) for subject in subjects for each in grid]
     endings = _already_ended(store, jobs, retry_failed)
     resumed = sum(job.subject.instance is not None for job in endings)
@@ -149,7 +157,8 @@ def _save_each(
         if ending.result is not None and ending.result.interrupted:
             continue  # cut short, so not the run that was asked for
         store.save(job, ending)
-        endings[job] = ending
+        # Proofs are large, and the summaries need only what they showed.
+        endings[job] = replace(ending, result=ending.result and replace(ending.result, proof=None))
         if ending.error is not None:
             logger.warning("%s failed: %s", job.label, ending.error)
         if progress is not None and progress(len(endings), total, analysis.run_row(job, ending)):

@@ -13,12 +13,14 @@ from vrpb.batch.jobs import recertified
 from vrpb.batch.records import Ending, Job
 from vrpb.core.errors import InputError
 from vrpb.core.result import Result
+from vrpb.instances.files.proofs import write_proof
 from vrpb.instances.files.saving import ensure_writable, write_atomically
 from vrpb.version import __version__
 
 FORMAT_VERSION = 1
 SETTINGS_FILE = "settings.json"
 RUNS_FOLDER = "runs"
+PROOF_SUFFIX = ".proof.gz"
 SUMMARY_FILES = ("runs.csv", "summary.md", "summary.tex", "summary.html")
 MAX_STEM = 60  # characters of an instance's file name that go into its folder's name
 
@@ -80,6 +82,8 @@ class Store:
             }
         path = self._path(job)
         _make_folder(path.parent)
+        if ending.result is not None and ending.result.proof is not None:
+            write_proof(path.with_suffix(PROOF_SUFFIX), ending.result.proof)
         _write_json(path, {**document, "bench": self.settings})
 
     def _ending(self, job: Job, document: Mapping[str, Any]) -> Ending:
@@ -89,6 +93,8 @@ class Store:
         if document["status"] == "failed":
             return Ending(None, str(document["error"]), bool(document["contradiction"]))
         result = Result.from_dict(document)
+        if result.verified and not self._path(job).with_suffix(PROOF_SUFFIX).exists():
+            raise ValueError("its proof is missing")
         ending = recertified(job, Ending(result))
         if ending.error is not None and result.status == "optimal" and not self.is_open:
             # Another version may have asked less of a proof. Its plan and its bound still stand.

@@ -30,6 +30,7 @@ from vrpb.cli.terminal import Terminal
 @click.option("--workers", type=int, metavar="N", help="Runs at a time.  [default: all cores]")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster's workers.")
 @click.option("--retry-failed", is_flag=True, help="Repeat the runs that were saved as failed.")
+@click.option("--proofs", is_flag=True, help="Verify and save a proof of each run's bound.")
 @click.option(
     "--output",
     type=options.OUTPUT,

@@ -10,7 +10,7 @@ from typing import NoReturn
 
 import click
 
-from vrpb.cli import batch_commands, file_commands, plan_commands, solve_commands
+from vrpb.cli import batch_commands, file_commands, plan_commands, proof_commands, solve_commands
 from vrpb.cli.exits import Exit
 from vrpb.cli.terminal import Terminal, close_standard_output
 from vrpb.core.errors import ContradictionError, VrpbError
@@ -18,7 +18,7 @@ from vrpb.core.errors import ContradictionError, VrpbError
 EPILOG = """\b
 Exit codes:
   0    a checked plan, a bound or a consistent comparison
-  1    the instance is proven infeasible, or the given plan is invalid
+  1    the instance is proven infeasible, or the given plan or proof is invalid
   2    bad input or usage
   3    no plan was found in time, and infeasibility is not proven
   4    results contradict each other: a defect
@@ -33,6 +33,7 @@ DEFECT = "This is a defect in vrpb: please report it with the command and its in
             solve_commands.solve,
             plan_commands.check,
             solve_commands.bound,
+            proof_commands.verify,
             solve_commands.compare,
             file_commands.export,
             plan_commands.report,

@@ -26,6 +26,13 @@ METHOD = click.Choice(list(METHODS))
 OUTPUT = click.Path(path_type=Path, readable=False)
 
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON document instead.")
+proof = click.option(
+    "--proof",
+    "proof_file",
+    type=OUTPUT,
+    metavar="FILE",
+    help="Save a proof of the bound for `vrpb verify`, as JSON; gzipped if FILE ends in .gz.",
+)
 seed = click.option("--seed", default=1, metavar="N", help="The random seed.  [default: 1]")
 
 

@@ -15,11 +15,11 @@ from vrpb.core.instance import Instance
 from vrpb.core.plan import Plan
 from vrpb.core.result import Result
 from vrpb.instances.plans.itinerary import trips
-from vrpb.reports.wording import Wording
+from vrpb.reports.wording import Wording, verified
 from vrpb.text import counted, inert
 
 if TYPE_CHECKING:
-    from vrpb import Benchmark, Certificate, Comparison
+    from vrpb import Benchmark, Certificate, Comparison, Verification
 
 View = Iterator[RenderableType]
 Facts = dict[str, RenderableType | None]
@@ -51,6 +51,7 @@ def solution(instance: Instance, result: Result, *, unicode: bool) -> View:
         facts |= _costs(instance, result.plan) | {"Left out": None}  # they are listed above
     facts["Lower bound"] = _lower_bound(instance, result)
     facts["Gap"] = None if result.gap is None else _gap(result)
+    facts["Verified"] = verified(result, text.cost)
     yield _facts({**facts, "Time": _time(result)})
     if result.message:
         yield from ("", _sentence(result.message))
@@ -66,6 +67,7 @@ def bound(instance: Instance, result: Result, plan_file: str | None) -> View:
         origin = "the best plan found" if plan_file is None else inert(plan_file)
         facts |= _costs(instance, result.plan, f": {origin}")
         facts["Gap"] = None if result.gap is None else _gap(result)
+    facts["Verified"] = verified(result, text.cost)
     yield _facts({**facts, "Status": _status(result), "Time": _time(result)})
     if result.message:
         yield from ("", _sentence(result.message))
@@ -93,6 +95,23 @@ def certificate(instance: Instance, plan: Plan, found: "Certificate") -> View:
     yield from _warnings(instance.warnings)
 
 
+def verification(instance: Instance, found: "Verification") -> View:
+    yield from _heading(instance)
+    meaning = "no plan costs less than the lower bound"
+    if found.infeasible or found.optimal:
+        meaning = "no plan exists" if found.infeasible else "the proof's plan is optimal"
+    amounts = {"Lower bound": found.lower_bound, "Cost": found.cost}
+    yield _facts(
+        {
+            "Proof": _verdict(
+                "valid" if found.valid else "invalid", inert(found.message or meaning)
+            ),
+            **{name: _amount(instance, it) for name, it in amounts.items() if it is not None},
+        }
+    )
+    yield from _warnings(instance.warnings)
+
+
 def comparison(instance: Instance, compared: "Comparison") -> View:
     yield from _heading(instance)
     headers = ("Source", "Status", "Cost", "Lower bound", "Gap", "Routes", "Time (s)")
@@ -109,12 +128,16 @@ def comparison(instance: Instance, compared: "Comparison") -> View:
             text.MISSING if entry.result is None else f"{entry.result.seconds:.1f}",
         )
         remarks += [f"{entry.label}: {violation}" for violation in entry.violations]
+        if entry.result is not None and (confirmed := verified(entry.result, text.cost)):
+            remarks.append(f"{entry.label}: {confirmed}")
         if entry.plan is None and entry.result is not None and entry.result.message:
             remarks.append(f"{entry.label}: {entry.result.message}")
     yield from (table, "")
     yield from (Text(inert(remark)) for remark in remarks)
     if compared.lower_bound is not None:
         yield f"Gaps are to the best lower bound, {text.cost(compared.lower_bound)}."
+        if not any(entry.verified for entry in compared.entries):
+            yield "No bound here was verified by a proof."
     elif any(entry.cost is not None for entry in compared.entries):
         yield "For a lower bound and gaps, add --method hybrid."
     yield from _contradictions(compared.contradictions)
@@ -137,6 +160,9 @@ def benchmark(finished: "Benchmark") -> View:
     }
     details = "".join(f", {count} {state}" for state, count in counts.items() if count)
     yield from (table, "", f"{counted(len(finished.runs), 'run')}{details}.")
+    if proofs := [run["verified"] for run in finished.runs if run["verified"]]:
+        closed = len(proofs) - proofs.count("bound")
+        yield f"{counted(len(proofs), 'proof')} verified, {closed} of optimality or infeasibility."
     yield from _contradictions(finished.contradictions)
 
 

@@ -39,6 +39,7 @@ def saved(
     content: "Result | Comparison",
     *,
     has_plan: bool,
+    proof: Path | None = None,
 ) -> Iterator[None]:
     """Write the outputs, let the caller print, and only then raise what went wrong."""
     written, failures = [], []
@@ -53,11 +54,26 @@ def saved(
             except (InputError, OSError) as error:
                 failures.append(str(error))
                 written += _written_beside(path, instance, content)
+        if proof is not None:
+            try:
+                written += _written_proof(terminal, proof, content)
+            except InputError as error:
+                failures.append(str(error))
         yield
     for path in written:
         terminal.note(f"Wrote {path}")
     if failures:
         raise InputError("; ".join(failures))
+
+
+def _written_proof(terminal: Terminal, path: Path, content: "Result | Comparison") -> list[Path]:
+    from vrpb.instances.files.proofs import write_proof
+
+    if not isinstance(content, vrpb.Result) or content.proof is None:
+        terminal.note(f"Warning: {path} was not written, as its check was interrupted.")
+        return []
+    write_proof(path, content.proof)
+    return [path]
 
 
 def _written_beside(path: Path, instance: "Instance", content: "Result | Comparison") -> list[Path]:

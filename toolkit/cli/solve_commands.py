@@ -29,6 +29,15 @@ def _fraction(_context: object, _option: object, value: str | None) -> float | N
         raise click.BadParameter(f"{value!r} is no fraction, such as 0.01 or 1%") from None
 
 
+def _guard_proof(
+    reading: Reading, inputs: list[str | None], path: Path | None, outputs: tuple[Path, ...] = ()
+) -> None:
+    if path is not None:
+        if path.resolve() in [output.resolve() for output in outputs]:
+            raise vrpb.InputError("--proof and --output name the same file: give each its own")
+        reading.guard(inputs, [path])
+
+
 @click.command()
 @click.argument("source", metavar="INSTANCE")
 @click.option("--method", type=options.METHOD, default="hybrid", help="[default: hybrid]")
@@ -44,6 +53,7 @@ def _fraction(_context: object, _option: object, value: str | None) -> float | N
 )
 @click.option("--scheduler", metavar="ADDRESS", help="Search on this Dask cluster's workers.")
 @options.outputs(".sol, .json, .csv, .xlsx, .geojson, .html, .svg or .png")
+@options.proof
 @options.as_json
 @options.reads_instances
 def solve(
@@ -53,6 +63,7 @@ def solve(
     initial: str | None,
     plain: bool,
     outputs: tuple[Path, ...],
+    proof_file: Path | None,
     as_json: bool,
     **chosen: Any,
 ) -> Exit:
@@ -65,7 +76,8 @@ def solve(
     from vrpb.api.write import RESULT_SUFFIXES, require_fit
     from vrpb.cli import printouts
 
-    settings = Settings(strengthen=not plain, **chosen)
+    settings = Settings(strengthen=not plain, proof=proof_file is not None, **chosen)
+    _guard_proof(reading, [source, initial], proof_file, outputs)
     reading.guard([source, initial], outputs, RESULT_SUFFIXES)
     instance = reading.instance(source)
     require_fit(outputs, instance)
@@ -74,7 +86,9 @@ def solve(
     with solve_bar(terminal, lambda _: settings.seconds) as advance:
         spent = overhead(terminal, instance, outputs)
         result = solve_anywhere(instance, settings, partial(advance, settings.method), spent)
-    with saved(terminal, outputs, instance, result, has_plan=result.plan is not None):
+    with saved(
+        terminal, outputs, instance, result, has_plan=result.plan is not None, proof=proof_file
+    ):
         if as_json:
             terminal.show_json(result.to_dict())
         else:
@@ -90,6 +104,7 @@ def solve(
 @options.time_limit("Wall-clock seconds.  [default: 10]")
 @options.seed
 @click.option("--workers", type=int, metavar="N", help="Cores.  [default: 2]")
+@options.proof
 @options.as_json
 @options.reads_instances
 def bound(
@@ -97,6 +112,7 @@ def bound(
     reading: Reading,
     source: str,
     plan_file: str | None,
+    proof_file: Path | None,
     as_json: bool,
     **chosen: Any,
 ) -> Exit:
@@ -104,7 +120,8 @@ def bound(
     from vrpb.api.bound import bound_with
     from vrpb.cli import printouts
 
-    settings = Settings(**chosen)
+    settings = Settings(proof=proof_file is not None, **chosen)
+    _guard_proof(reading, [source, plan_file], proof_file)
     reading.guard([source, plan_file])
     instance = reading.instance(source)
     if plan_file is not None:
@@ -116,10 +133,11 @@ def bound(
     with solve_bar(terminal, lambda _: settings.seconds) as advance:
         spent = overhead(terminal, instance)
         result = bound_with(instance, settings, partial(advance, "bound"), spent)
-    if as_json:
-        terminal.show_json(result.to_dict())
-    else:
-        terminal.show(*printouts.bound(instance, result, plan_file))
+    with saved(terminal, (), instance, result, has_plan=False, proof=proof_file):
+        if as_json:
+            terminal.show_json(result.to_dict())
+        else:
+            terminal.show(*printouts.bound(instance, result, plan_file))
     if result.lower_bound is not None and not result.interrupted:
         return Exit.OK
     status = "infeasible" if result.status == "infeasible" else "unknown"

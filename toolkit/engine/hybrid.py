@@ -64,7 +64,7 @@ class _BoundOnly(Run):
 
     def __init__(self, instance: Instance, shown: Run) -> None:
         super().__init__(instance, shown.budget)
-        self._shown = shown
+        self._shown, self.notes = shown, shown.notes
         if shown.plan is not None:
             self.offer_plan(shown.plan)
 

@@ -20,7 +20,7 @@ METHODS = {
         "vrpb.engine.hybrid:solve_hybrid",
         "search",
         10.0,
-        ("iterations", "workers", "gap", "scheduler"),
+        ("iterations", "workers", "gap", "scheduler", "proof"),
         frozenset(Feature),
     ),
     "ils": Method(
@@ -39,7 +39,7 @@ METHODS = {
         "vrpb.models.branch_price.driver:solve_branch_price",
         "exact",
         60.0,
-        ("gap", "strengthen"),
+        ("gap", "strengthen", "proof"),
         frozenset(Feature),
     ),
 }

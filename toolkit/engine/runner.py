@@ -11,11 +11,13 @@ from typing import Any
 from vrpb.core.instance import Instance
 from vrpb.core.problem.features import TIMED, Feature
 from vrpb.core.result import Result, outcome_of
+from vrpb.core.runtime.notes import Notes
 from vrpb.core.runtime.progress import Progress
 from vrpb.core.runtime.run import Run
 from vrpb.engine import certification
 from vrpb.engine.compression import compressed
 from vrpb.engine.methods import METHODS
+from vrpb.engine.proving import prove_infeasible, with_proof
 from vrpb.engine.remedies import add_remedy
 from vrpb.engine.settings import Settings
 from vrpb.engine.supervision import ProgressCallback, Supervisor
@@ -88,6 +90,7 @@ def solve_with(
         gap=settings.gap or 0.0,
     )
     run = supervisor.run
+    run.notes = Notes() if settings.proof else None
     supervisor.supervise(partial(_prepare, instance, run, settings, load), _Watcher(progress))
     try:
         result = _result(instance, run, settings, supervisor.interrupted)
@@ -95,7 +98,12 @@ def solve_with(
             progress(result.history[-1])
     except KeyboardInterrupt:  # the plan is worth the rest of its check
         result = _result(instance, run, settings, interrupted=True)
-    return result
+    if run.notes is None:
+        return result
+    try:
+        return with_proof(instance, result, run.notes)
+    except KeyboardInterrupt:
+        return replace(result, interrupted=True)
 
 
 def _check_seconds(instance: Instance) -> float:
@@ -109,11 +117,11 @@ def _prepare(instance: Instance, run: Run, settings: Settings, load: Loader) -> 
     _require_honoured(instance, settings.method)
     reason = diagnose(instance)
     if reason is not None:
-        return partial(run.declare_infeasible, reason)
+        return partial(_declare_infeasible, instance, run, reason)
     require_solvable(instance, settings)
     if settings.initial is not None:
         settings = replace(settings, initial=with_types(instance, settings.initial))
-    solved, posts = compressed(instance, run)
+    solved, posts = (instance, run) if settings.proof else compressed(instance, run)
     steps, start = load(solved, posts, settings), settings.initial
 
     def solve() -> None:
@@ -126,6 +134,12 @@ def _prepare(instance: Instance, run: Run, settings: Settings, load: Loader) -> 
             add_remedy(instance, run, settings.seed)
 
     return solve
+
+
+def _declare_infeasible(instance: Instance, run: Run, reason: str) -> None:
+    run.declare_infeasible(reason)
+    if run.notes is not None:
+        prove_infeasible(instance, run)
 
 
 class _Watcher:

@@ -30,6 +30,7 @@ class Settings:
     solver: str | None = None
     strengthen: bool = True
     scheduler: str | None = None
+    proof: bool = False
 
     def __post_init__(self) -> None:
         if self.method not in METHODS:
@@ -62,6 +63,7 @@ class Settings:
             "solver": self.solver,
             "strengthen": self.strengthen,
             "scheduler": self.scheduler,
+            "proof": bool(self.proof),
         }
         return {
             "time_limit": self.seconds if math.isfinite(self.seconds) else None,
@@ -93,6 +95,7 @@ class Settings:
             "solver": self.solver is not None,
             "strengthen": not self.strengthen,
             "scheduler": self.scheduler is not None,
+            "proof": self.proof,
         }
         for option, is_given in given.items():
             if is_given and option not in METHODS[self.method].options:

@@ -12,11 +12,12 @@ from vrpb.reports.page_map import map_panel
 from vrpb.reports.page_routes import place, route_list, sheets
 from vrpb.reports.page_timeline import timeline
 from vrpb.reports.style import number, percent, rules, wording
-from vrpb.reports.wording import Wording
+from vrpb.reports.wording import Wording, verified
 from vrpb.text import counted
 from vrpb.validation.certificate import Certificate
 
 OFFLINE = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'"
+UNVERIFIED = "The lower bound was not verified by a proof."
 MEANINGS = {
     "cost": "A stated cost is the true one",
     "enter_once": "Each customer is entered once",
@@ -87,6 +88,7 @@ def _section(words: Wording, layout: Layout, view: PlanView, history: Element | 
         "section.plan",
         tag("h2", view.label) if view.label else None,
         _tiles(view),
+        _verification(view),
         tag("p.card", message) if message else None,
         tag("div.explorer", map_panel(words, layout, view), routes),
         _violations(view) if view.violations else None,
@@ -120,6 +122,13 @@ def _tiles(view: PlanView) -> Element:
         shown["Method"] = view.result.method
     entries: list[tuple[str, Content]] = [("Status", _status(view)), *shown.items()]
     return tag("dl.card.tiles", *(tag("div", tag("dt", k), tag("dd", v)) for k, v in entries))
+
+
+def _verification(view: PlanView) -> Element | None:
+    if view.result is None or (view.result.lower_bound is None and not view.result.verified):
+        return None
+    confirmed = verified(view.result, number)
+    return tag("p.note", f"Verified: {confirmed}." if confirmed else UNVERIFIED)
 
 
 def _comparison(views: list[PlanView]) -> Element:

@@ -11,9 +11,24 @@ from vrpb.core.plan import Plan
 from vrpb.core.problem.features import Feature
 from vrpb.core.problem.times import Clock
 from vrpb.core.problem.vehicles import VehicleType
+from vrpb.core.result import Result
 from vrpb.core.schedule import Visit
 from vrpb.instances.plans.itinerary import Trip, depot_names, kind_of, trips, vehicle_names
 from vrpb.text import MISSING, counted
+
+
+def verified(result: Result, number: Callable[[float], str]) -> str | None:
+    """What the proof checker confirmed; None where the run made no proof."""
+    if (found := result.verified) is None:
+        return None
+    if found["infeasible"] or found["optimal"]:
+        return (
+            f"the proof checker confirms that no plan {'costs less' * found['optimal'] or 'exists'}"
+        )
+    bound = number(found["lower_bound"])
+    whole = result.lower_bound is not None and bound == number(result.lower_bound)
+    only = "" if whole and result.status != "optimal" else "only "
+    return f"the proof checker confirms {only}a lower bound of {bound}"
 
 
 @dataclass(frozen=True)
