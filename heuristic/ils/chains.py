@@ -32,6 +32,7 @@ class Start(NamedTuple):
     """An instance, ready to be searched by any number of workers."""
 
     plan: Plan  # it need not be valid
+    founder: Plan | None  # where the members of a population start; None for the best so far
     typical_arc: float  # its cost, which is the unit of temperature
     route_size: float  # customers
     neighbours: Ints  # [customer, rank]; 0 ends a row

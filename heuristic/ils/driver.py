@@ -77,7 +77,7 @@ def _spend(worker: Worker, schedule: Schedule, keep: bool) -> None:
             return
         end = schedule.done + length if length < left else math.inf
         population = Population(worker, schedule)
-        if keep:
+        if keep or worker.start.founder:
             population.admit(worker.chain(start))
-        population.found(start, count, founding / count)
+        population.found(worker.start.founder or start, count, founding / count)
         population.breed(end)

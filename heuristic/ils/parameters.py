@@ -50,6 +50,18 @@ class Parameters(NamedTuple):
     timed_turn_share: float = 0.2  # reconnections that reverse a stretch, where time counts
     repair_fines: float = 3.0  # extra fines, in typical arcs, still worth a repair
     reassign_share: float = 0.05  # iterations that begin by giving a route another vehicle
+    shed_share: float = 0.5  # of those, the ones that then take off what does not fit
+    load_step: float = 0.02
+    time_step: float = 0.1
+    least_penalty: float = 0.03
+    stuck_after: int = 30
+    stuck_factor: float = 2.0
+    ejection_iterations: int = 300
+    ejection_temperature: float = 0.3
+    ejection_neighbours: int = 30
+    ejection_slice: int = 50
+    highest_penalty: float = 100.0
+    patience: int = 30
     downsize_share: float = 0.5  # ruins after which routes get the cheapest vehicles at once
     first_penalty: float = 10.0  # typical arcs, for a typical excess
     penalty_haste: float = 0.1  # how much each period without a change adds to the step
@@ -83,10 +95,12 @@ FAMILY = Parameters(
     route_window=4,
     reconnect_share=0.2,
     feasible_target=0.3,
-    penalty_step=1.05,
-    first_temperature=1.0,
+    penalty_step=1.02,
+    first_temperature=0.7,
     last_temperature=0.02,
-    slice_iterations=4_000,
+    slice_iterations=2_000,
+    open_share=0.05,
+    member_iterations=0.03,
 )
 
 

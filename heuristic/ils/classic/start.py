@@ -26,6 +26,7 @@ def prepare(instance: Instance, parameters: Parameters, initial: Plan | None) ->
     search = partial(new_search, problem, neighbours, parameters, arc)
     return Start(
         plan=plan if initial is None else initial,
+        founder=None,
         typical_arc=arc,
         route_size=instance.customers / problem.min_routes,
         neighbours=neighbours.mixed,

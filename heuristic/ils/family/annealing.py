@@ -3,12 +3,15 @@
 import math
 
 from vrpb.core.arrays import Ints
-from vrpb.core.runtime.compiled import inlined, kernel
+from vrpb.core.runtime.compiled import inlined, kernel, subroutine
 from vrpb.heuristic.ils.family.greedy_insertion import Manner, recreate, sort_loose
-from vrpb.heuristic.ils.family.journal import KINDS_OF_EXCESS, add_cost, commit, roll_back
+from vrpb.heuristic.ils.family.journal import add_cost, commit, roll_back
+from vrpb.heuristic.ils.family.penalties import adjust_penalties
 from vrpb.heuristic.ils.family.problem import Problem
+from vrpb.heuristic.ils.family.references import by_reference
 from vrpb.heuristic.ils.family.search import Search, broken_rules, is_broken, rise
 from vrpb.heuristic.ils.family.solution import (
+    EXCESSES,
     NONE,
     Solution,
     append,
@@ -21,7 +24,6 @@ from vrpb.heuristic.ils.family.two_opt_star import reconnect
 from vrpb.heuristic.ils.family.vehicles import reassign, refit
 from vrpb.heuristic.randomness import below, shuffle, uniform
 
-PENALTY_RANGE = 1e-2, 1e40  # in typical arcs for a typical excess
 FORBIDDING = 1e40  # a strictness that no cost outweighs
 
 
@@ -39,6 +41,38 @@ def load(
 
     With `mend`, routes shed what breaks a rule, and no insertion breaks one if it can be helped.
     """
+    problem, solution, search = by_reference(problem), by_reference(solution), by_reference(search)
+    _load(problem, solution, search, tour, kinds, missing, mend)
+
+
+@kernel
+def anneal(
+    problem: Problem,
+    solution: Solution,
+    search: Search,
+    region: Ints,
+    iterations: int,
+    hot: float,
+    cold: float,
+) -> None:
+    """Iterate at the customers of `region`, cooling geometrically from `hot` to `cold`."""
+    problem, solution, search = by_reference(problem), by_reference(solution), by_reference(search)
+    cooling = (cold / hot) ** (1 / max(1, iterations))
+    for done in range(iterations):
+        _step(problem, solution, search, region, hot, done == iterations - 1)
+        hot *= cooling
+
+
+@subroutine
+def _load(
+    problem: Problem,
+    solution: Solution,
+    search: Search,
+    tour: Ints,
+    kinds: Ints,
+    missing: Ints,
+    mend: bool,
+) -> None:
     state, totals, index = search.state[0], solution.totals[0], 0
     state.strictness = FORBIDDING if mend else state.strict_factor
     for entry in range(len(missing)):
@@ -60,87 +94,82 @@ def load(
     for customer in range(1, problem.customers + 1):
         if solution.nodes[customer].route == NONE:
             add_cost(totals, problem.stops[customer].skip_cost)
-    state.best_cost = math.inf
-    if not broken_rules(totals):
+    if not broken_rules(totals) and totals.cost + totals.cost_error < state.best_cost:
         state.best_cost = totals.cost + totals.cost_error
         _save_best(problem, solution, search)
 
 
-@kernel
-def anneal(
+@subroutine
+def _step(
     problem: Problem,
     solution: Solution,
     search: Search,
     region: Ints,
-    iterations: int,
-    hot: float,
-    cold: float,
+    temperature: float,
+    last: bool,
 ) -> None:
-    """Iterate at the customers of `region`, cooling geometrically from `hot` to `cold`."""
-    state, totals = search.state[0], solution.totals[0]
-    temperature, cooling = hot, (cold / hot) ** (1 / max(1, iterations))
-    for _ in range(iterations):
-        allowance = -temperature * math.log(1.0 - uniform(search.stream))
-        seed = region[below(search.stream, len(region))]
-        if broken_rules(totals) and uniform(search.stream) < state.focus_share:
-            seed = _troubled(problem, solution, search, seed)
-        done = _iterate(problem, solution, search, seed, allowance)
-        record = done and _is_record(solution, search)
-        if record or (done and rise(solution, state) < allowance):
-            if state.unsaved and not record:
-                _save_best(problem, solution, search)
-            commit(problem, solution)
-            if record:
-                state.best_cost, state.unsaved = totals.cost + totals.cost_error, True
-        else:
-            roll_back(problem, solution)
-        temperature *= cooling
-        _adjust_penalties(solution, search)
-    if state.unsaved:
-        _save_best(problem, solution, search)
-
-
-@inlined
-def _iterate(
-    problem: Problem, solution: Solution, search: Search, seed: int, allowance: float
-) -> bool:
-    """Change the plan near `seed`; False if the change was given up half way."""
-    state, stream, number = search.state[0], search.stream, solution.nodes[seed].route
+    """One iteration. A best plan is only saved once it is about to be lost, or after the `last`."""
+    state, totals, stream = search.state[0], solution.totals[0], search.stream
+    allowance = -temperature * math.log(1.0 - uniform(stream))
+    seed = region[below(stream, len(region))]
+    if broken_rules(totals) and uniform(stream) < state.focus_share:
+        seed = _troubled(problem, solution, search, seed)
+    number = solution.nodes[seed].route
     several, wild = len(problem.vehicles) > 1, uniform(stream) * problem.customers < state.wildness
     slack = math.inf if wild else allowance + state.repair_slack * state.typical_arc
     move = uniform(stream) if number != NONE else 1.0
+    done = repair = True
     if move < state.reconnect_share:
-        if not reconnect(problem, solution, search, seed, slack):
-            return False
-        if several:
-            refit(problem, solution, search)
-        change = rise(solution, state)
-        if change < allowance or change > slack + state.repair_fines * state.typical_arc:
-            return True
+        done = reconnect(problem, solution, search, seed, slack)
+        if done and several:
+            refit(problem, solution, search, several)
+        repair = (
+            allowance <= rise(solution, state) <= slack + state.repair_fines * state.typical_arc
+        )
     elif several and move < state.reconnect_share + state.reassign_share:
-        if not reassign(problem, solution, search, number):
-            return False
-        if rise(solution, state) < allowance:
-            return True
+        done = reassign(problem, solution, search, number)
+        repair = rise(solution, state) >= allowance
+        if done and repair and uniform(stream) < state.shed_share:
+            shed(problem, solution, search, number)
+    if done and repair:
+        done = _ruin_and_recreate(problem, solution, search, seed, allowance, wild)
 
+    record = done and _is_record(solution, search)
+    if record or (done and rise(solution, state) < allowance):
+        if state.unsaved and not record:
+            _save_best(problem, solution, search)
+        commit(problem, solution)
+        if record:
+            state.best_cost, state.unsaved = totals.cost + totals.cost_error, True
+    else:
+        roll_back(problem, solution)
+    if last and state.unsaved:
+        _save_best(problem, solution, search)
+    adjust_penalties(solution, state)
+
+
+@subroutine
+def _ruin_and_recreate(
+    problem: Problem, solution: Solution, search: Search, seed: int, allowance: float, wild: bool
+) -> bool:
+    """False if it was given up half way."""
+    state, stream, several = search.state[0], search.stream, len(problem.vehicles) > 1
     ruin(problem, solution, search, seed, wild)
     sort_loose(problem, solution, search)
     if wild:
         shuffle(stream, solution.loose, solution.totals[0].loose)
     manner = _manner(solution, search, wild)
-    # Insertions add cost, so a lost cause shows early: unless a smaller vehicle may yet do, or the
-    # ruin itself added cost, as it can with a breach or without the triangle inequality.
-    settled = not problem.shared_bases
-    if not settled and uniform(stream) < state.downsize_share:
-        refit(problem, solution, search)
-        settled = True
+    # Insertions add cost, so a lost cause shows early: unless the ruin itself added cost, as it can
+    # with a breach or without the triangle inequality.
     change = rise(solution, state)
-    budget = allowance - change if settled and change < 0 and not wild else math.inf
+    if problem.shared_bases:
+        change -= refit(problem, solution, search, uniform(stream) < state.downsize_share)
+    budget = allowance - change if change < 0 and not wild else math.inf
     if uniform(stream) < (0.5 if wild else state.strict_share):
         state.strictness = FORBIDDING if wild else state.strict_factor
     done = recreate(problem, solution, search, manner, budget)
     if done and several:
-        refit(problem, solution, search)
+        refit(problem, solution, search, several)
     state.strictness = 1.0
     return done
 
@@ -183,7 +212,7 @@ def _is_record(solution: Solution, search: Search) -> bool:
         route, former = solution.routes[number], solution.accepted.routes[number]
         if is_broken(route):
             return False
-        for excess in range(KINDS_OF_EXCESS):
+        for excess in range(EXCESSES):
             broken -= former.excess[excess] > 0
         change += route.cost - former.cost
     cost = (totals.cost + change) + totals.cost_error
@@ -191,35 +220,10 @@ def _is_record(solution: Solution, search: Search) -> bool:
     return record
 
 
-@inlined
+@subroutine
 def _save_best(problem: Problem, solution: Solution, search: Search) -> None:
-    slots = solution.totals[0].slots
-    for node in range(depot_of(problem, slots)):
+    for node in range(len(search.best)):
         search.best[node] = solution.accepted.nodes[node].next
-    for number in range(slots):
+    for number in range(problem.max_routes):
         search.best_kinds[number] = solution.accepted.routes[number].kind
     search.state[0].unsaved = False
-
-
-@inlined
-def _adjust_penalties(solution: Solution, search: Search) -> None:
-    """Steer each price so that some iterations end without that excess.
-
-    Steps grow while nothing changes, so that a price soon outweighs a cost of any size.
-    """
-    state = search.state[0]
-    state.period += 1
-    for excess in range(KINDS_OF_EXCESS):
-        state.feasible[excess] += solution.totals[0].broken[excess] == 0
-    if state.period < state.penalty_period:
-        return
-    for excess in range(KINDS_OF_EXCESS):
-        share, streak = state.feasible[excess] / state.period, state.streak[excess]
-        extreme = (share == 0) - (share == 1)
-        streak = streak + extreme if streak * extreme > 0 else extreme
-        steps = (state.feasible_target - share) * (1 + state.penalty_haste * abs(streak))
-        relative = state.penalty[excess] / state.scale[excess] * state.penalty_step**steps
-        relative = min(PENALTY_RANGE[1], max(PENALTY_RANGE[0], relative))
-        state.penalty[excess] = relative * state.scale[excess]
-        state.feasible[excess], state.streak[excess] = 0, streak
-    state.period = 0

@@ -3,8 +3,10 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from vrpb.core.runtime.compiled import inlined, subroutine
-from vrpb.heuristic.ils.family.problem import Problem, is_timed, travel_time
+from vrpb.heuristic.ils.family.problem import Problem, distance, is_timed, travel_time, units
 from vrpb.heuristic.ils.family.search import Search, fines, limit_fines, price
 from vrpb.heuristic.ils.family.solution import (
     BREACH,
@@ -22,7 +24,6 @@ from vrpb.heuristic.ils.family.solution import (
 )
 from vrpb.heuristic.ils.family.summaries import join, join_loads, load_in, stretch_in
 from vrpb.heuristic.ils.family.vehicles import any_spare, carrier
-from vrpb.heuristic.problem import distance
 from vrpb.heuristic.randomness import below, uniform
 
 NOWHERE, NEW_ROUTE, SKIP = -1, -2, -3
@@ -105,7 +106,7 @@ def recreate(
     return True
 
 
-@inlined
+@subroutine
 def _insert(problem: Problem, solution: Solution, customer: int, position: Position) -> None:
     if position.anchor == SKIP:
         solution.totals[0].skip_rise += problem.stops[customer].skip_cost
@@ -167,7 +168,7 @@ def _on_route(
 ) -> Position:
     state, nodes, route = search.state[0], solution.nodes, solution.routes[number]
     stop, depot = problem.stops[customer], depot_of(problem, number)
-    for unit in range(len(problem.weights)):  # the least that any position gives
+    for unit in range(units(problem)):  # the least that any position gives
         load, own = solution.loads[nodes[depot].next, unit].tail, problem.quantities[customer, unit]
         search.peaks[unit] = max(load.peak, load.delivery + own.delivery, load.pickup + own.pickup)
     kind, load_fine = carrier(problem, solution, search, route.kind, route.whole.length)
@@ -178,27 +179,28 @@ def _on_route(
     if floor > 0 and floor >= best.cost:
         return best
 
+    visit, phase, time_price = stretch_in(stop.visit), stop.phase, price(state, OVERTIME)
     following = depot
     for _ in range(route.size + 1):
-        anchor, node = following, nodes[following]
-        following = node.next
-        if is_timed(problem):
-            late = node.head.earliest + node.head.duration - stop.visit.latest
-            if late > 0 and floor + price(state, OVERTIME) * late >= best.cost and floor >= 0:
-                break
-        place = nodes[following].place
-        there, back = distance(problem, node.place, customer), distance(problem, customer, place)
-        driving = rate * (there + back - node.leg)
-        if floor + driving >= best.cost:
-            continue
-        if problem.stops[node.place].phase > stop.phase:
+        anchor, node = following, nodes[np.uint64(following)]
+        following, head = node.next, stretch_in(node.head)
+        after = nodes[np.uint64(following)]
+        late = head.earliest + head.duration - visit.latest
+        if is_timed(problem) and time_price * late > max(0.0, best.cost - floor):
             break
-        if following != depot and problem.stops[place].phase < stop.phase:
+        there = distance(problem, node.place, customer)
+        back = distance(problem, customer, after.place)
+        whole = join(head, there, travel_time(problem, node.place, customer, there), visit)
+        trip = travel_time(problem, customer, after.place, back)
+        whole = join(whole, back, trip, stretch_in(after.tail))
+        driving = rate * (there + back - node.leg)
+        # One test for all three, because a branch that is hard to foresee costs more than they do.
+        least = floor + driving + (time_price * whole.warp if is_timed(problem) else 0.0)
+        in_order = (problem.stops[np.uint64(node.place)].phase <= phase) & (
+            (phase <= problem.stops[np.uint64(after.place)].phase) | (following == depot)
+        )
+        if (least if in_order else math.inf) >= best.cost:
             continue
-        trip = travel_time(problem, node.place, customer, there)
-        whole = join(stretch_in(node.head), there, trip, stretch_in(stop.visit))
-        trip = travel_time(problem, customer, place, back)
-        whole = join(whole, back, trip, stretch_in(nodes[following].tail))
         cost = driving + limit_fines(problem, state, vehicle, whole)
         if route.excess[BREACH] and stop.phase and not problem.allow_pickup_only:
             cost += price(state, BREACH)
@@ -215,7 +217,7 @@ def _overload_after(
     problem: Problem, solution: Solution, customer: int, anchor: int, kind: int
 ) -> float:
     overload, following = 0.0, solution.nodes[anchor].next
-    for unit in range(len(problem.weights)):
+    for unit in range(units(problem)):
         load = load_in(solution.loads[anchor, unit].head)
         load = join_loads(load, load_in(problem.quantities[customer, unit]))
         load = join_loads(load, load_in(solution.loads[following, unit].tail))
@@ -246,7 +248,7 @@ def _alone(
         whole = join(shift, there, trip, stretch_in(stop.visit))
         whole = join(whole, back, travel_time(problem, customer, depot, back), shift)
         cost += limit_fines(problem, state, vehicle, whole)
-        for unit in range(len(problem.weights)):
+        for unit in range(units(problem)):
             peak = problem.quantities[customer, unit].peak
             cost += price(state, OVERLOAD) * overload_of(problem, kind, unit, peak)
         if stop.phase and not problem.allow_pickup_only:

@@ -3,7 +3,7 @@
 from typing import Any
 
 from vrpb.core.runtime.compiled import inlined
-from vrpb.heuristic.ils.family.problem import Problem
+from vrpb.heuristic.ils.family.problem import Problem, units
 from vrpb.heuristic.ils.family.solution import (
     EXCESSES,
     NONE,
@@ -12,8 +12,6 @@ from vrpb.heuristic.ils.family.solution import (
     depot_of,
     set_kind,
 )
-
-KINDS_OF_EXCESS = len(EXCESSES)
 
 
 @inlined
@@ -31,7 +29,7 @@ def commit(problem: Problem, solution: Solution) -> None:
         route, former = solution.routes[number], accepted.routes[number]
         add_cost(totals, route.cost)
         add_cost(totals, -former.cost)
-        for excess in range(KINDS_OF_EXCESS):
+        for excess in range(EXCESSES):
             totals.broken[excess] += (route.excess[excess] > 0) - (former.excess[excess] > 0)
         route.changed = False
         _copy_route(problem, present, accepted, number)
@@ -67,6 +65,6 @@ def _copy_route(problem: Problem, source: Routes, target: Routes, number: int) -
     node = depot_of(problem, number)
     for _ in range(source.routes[number].size + 1):
         target.nodes[node] = source.nodes[node]
-        for unit in range(len(problem.weights)):
+        for unit in range(units(problem)):
             target.loads[node, unit] = source.loads[node, unit]
         node = source.nodes[node].next

@@ -13,7 +13,8 @@ from vrpb.core.problem.features import TIMED, Feature
 from vrpb.core.problem.times import ROUNDING
 from vrpb.core.runtime.compiled import inlined
 from vrpb.heuristic.ils.family.summaries import LOAD, STRETCH
-from vrpb.heuristic.problem import Records, geometry_of
+from vrpb.heuristic.problem import MATRIX, Records, geometry_of
+from vrpb.heuristic.problem import distance as any_distance
 
 GRACE = ACCEPTED**3  # of a tolerance, added to each limit: well within what may be posted
 
@@ -42,6 +43,25 @@ VEHICLE = np.dtype(
 )
 
 
+class Build(NamedTuple):
+    """What a kernel is compiled for. Each is a tuple that is empty for "no".
+
+    A tuple's length is part of its type, so the compiler drops the code that is not needed.
+    """
+
+    timed: tuple[bool, ...]
+    several_units: tuple[bool, ...]
+    computed_distances: tuple[bool, ...]
+
+
+class Steps(NamedTuple):
+    """Added to any excess above 0, so that the slightest one is worth mending."""
+
+    load: float = 0.0
+    time: float = 0.0
+    length: float = 0.0
+
+
 class Problem(NamedTuple):
     """A *place* is a node of the instance, and a *kind* is a vehicle type, from 0."""
 
@@ -50,7 +70,8 @@ class Problem(NamedTuple):
     points: Floats
     durations: Floats  # empty where travel takes `pace` for each unit of distance
     pace: float
-    timed: tuple[bool, ...]  # empty without limits on time; see `is_timed`
+    build: Build
+    steps: Steps
     customers: int
     stops: Records  # by place
     quantities: Records  # [place, unit]
@@ -66,8 +87,20 @@ class Problem(NamedTuple):
 
 @inlined
 def is_timed(problem: Problem) -> bool:
-    """A tuple's length is part of its type, so this is settled when a kernel is compiled."""
-    return len(problem.timed) > 0
+    return len(problem.build.timed) > 0
+
+
+@inlined
+def units(problem: Problem) -> int:
+    return len(problem.weights) if len(problem.build.several_units) else 1
+
+
+@inlined
+def distance(problem: Problem, tail: int, head: int) -> float:
+    if len(problem.build.computed_distances):
+        return any_distance(problem, tail, head)
+    length: float = problem.matrix[np.uint64(tail), np.uint64(head)]
+    return length
 
 
 @inlined
@@ -101,7 +134,8 @@ def build_problem(instance: Instance) -> Problem:
         points=points,
         durations=durations,
         pace=float(instance.pace),
-        timed=(True,) * timed,
+        build=Build(*((True,) * bool(on) for on in (timed, len(weights) > 1, metric != MATRIX))),
+        steps=Steps(),
         customers=instance.customers,
         stops=_stops(instance, quantities["peak"] @ weights),
         quantities=quantities,

@@ -26,10 +26,11 @@ STATE = np.dtype(
     [
         *((name, type(value)) for name, value in Parameters._field_defaults.items()),
         ("typical_arc", np.float64),  # its cost
-        ("scale", np.float64, len(EXCESSES)),  # the price at which a typical excess costs that
-        ("penalty", np.float64, len(EXCESSES)),  # the price of a unit of each excess
-        ("feasible", np.int64, len(EXCESSES)),  # iterations of this period without it
-        ("streak", np.int64, len(EXCESSES)),  # periods in a row that had it always, or never
+        ("scale", np.float64, EXCESSES),  # the price at which a typical excess costs that
+        ("penalty", np.float64, EXCESSES),  # the price of a unit of each excess
+        ("feasible", np.int64, EXCESSES),  # iterations of this period without it
+        ("streak", np.int64, EXCESSES),  # periods in a row with it; below 0, without it
+        ("dearest", np.float64),  # about the most that it can cost to keep a rule
         ("period", np.int64),  # iterations since the penalties were last adjusted
         ("strictness", np.float64),  # multiplies the penalties, for one recreation
         ("best_cost", np.float64),
@@ -58,13 +59,14 @@ def new_search(
     parameters: Parameters,
     typical_arc: float,
     scale: Floats,
+    dearest: float,
     stream: Stream,
 ) -> Search:
     state, places = np.zeros(1, STATE), problem.customers + 1
     for name, value in parameters._asdict().items():
         state[name] = value
     state["penalty_period"] = min(parameters.penalty_period, 2 * problem.customers)
-    state["typical_arc"], state["strictness"] = typical_arc, 1.0
+    state["typical_arc"], state["dearest"], state["strictness"] = typical_arc, dearest, 1.0
     state["scale"], state["penalty"] = scale, parameters.first_penalty * scale
     return Search(
         state,
@@ -100,7 +102,7 @@ def fines(state: Any, route: Any) -> float:
 @inlined
 def limit_fines(problem: Problem, state: Any, vehicle: Any, whole: Stretch) -> float:
     """The fines on time and distance for a route with this summary."""
-    late, far = overtime(problem, vehicle, whole), overlength(vehicle, whole.length)
+    late, far = overtime(problem, vehicle, whole), overlength(problem, vehicle, whole.length)
     return price(state, OVERTIME) * late + price(state, OVERLENGTH) * far
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from vrpb.core.arrays import Ints
 from vrpb.core.runtime.compiled import inlined, subroutine
-from vrpb.heuristic.ils.family.problem import Problem, is_timed, travel_time
+from vrpb.heuristic.ils.family.problem import Problem, distance, is_timed, travel_time, units
 from vrpb.heuristic.ils.family.summaries import (
     LOAD,
     STRETCH,
@@ -23,11 +23,12 @@ from vrpb.heuristic.ils.family.summaries import (
     store_load,
     stretch_in,
 )
-from vrpb.heuristic.problem import Records, distance
+from vrpb.heuristic.problem import Records
 
 NONE = -1  # as a node's route or a route's kind
 # The excesses. A breach is a route that opens with a pickup, or an empty one in an exact fleet.
-OVERLOAD, OVERTIME, OVERLENGTH, BREACH = EXCESSES = range(4)
+EXCESSES = 4
+OVERLOAD, OVERTIME, OVERLENGTH, BREACH = range(EXCESSES)
 
 NODE = np.dtype(
     [
@@ -49,7 +50,7 @@ ROUTE = np.dtype(
         ("size", np.int64),
         ("whole", STRETCH),
         ("cost", np.float64),
-        ("excess", np.float64, len(EXCESSES)),
+        ("excess", np.float64, EXCESSES),
         ("changed", np.bool_),  # by this iteration
     ],
     align=True,
@@ -58,7 +59,7 @@ TOTALS = np.dtype(
     [
         ("cost", np.float64),  # of the accepted plan
         ("cost_error", np.float64),  # what rounding has taken from that sum
-        ("broken", np.int64, len(EXCESSES)),  # the accepted routes that have each excess
+        ("broken", np.int64, EXCESSES),  # the accepted routes that have each excess
         ("routes", np.int64),  # those that have a vehicle
         ("slots", np.int64),  # no route from this number on has ever had one
         ("changed", np.int64),  # entries of `Solution.changed`
@@ -184,7 +185,7 @@ def assign(problem: Problem, solution: Solution, number: int, kind: int) -> None
     connect(problem, solution, depot, node.next)
 
 
-@inlined
+@subroutine
 def open_route(problem: Problem, solution: Solution, kind: int) -> int:
     """The number of a new, empty route. There must be fewer than `max_routes`."""
     number = 0
@@ -195,7 +196,7 @@ def open_route(problem: Problem, solution: Solution, kind: int) -> int:
     return number
 
 
-@inlined
+@subroutine
 def summarise(problem: Problem, solution: Solution, number: int) -> None:
     depot = solution.nodes[depot_of(problem, number)]
     summarise_from(problem, solution, number, depot.next, depot.previous)
@@ -214,7 +215,7 @@ def summarise_from(
         visit = stretch_in(problem.stops[node].visit)
         head = join(head, nodes[before].leg, nodes[before].trip, visit)
         store(nodes[node].head, head, is_timed(problem))
-        for unit in range(len(problem.weights)):
+        for unit in range(units(problem)):
             own = load_in(problem.quantities[node, unit])
             store_load(loads[node, unit].head, join_loads(load_in(loads[before, unit].head), own))
         before, node = node, nodes[node].next
@@ -225,7 +226,7 @@ def summarise_from(
     while node != depot:
         tail = join(stretch_in(problem.stops[node].visit), nodes[node].leg, nodes[node].trip, tail)
         store(nodes[node].tail, tail, is_timed(problem))
-        for unit in range(len(problem.weights)):
+        for unit in range(units(problem)):
             own = load_in(problem.quantities[node, unit])
             store_load(loads[node, unit].tail, join_loads(own, load_in(loads[after, unit].tail)))
         after, node = node, nodes[node].previous
@@ -240,7 +241,7 @@ def _appraise(problem: Problem, solution: Solution, number: int, whole: Stretch)
     route.cost = vehicle.fixed_cost + vehicle.distance_cost * whole.length
     route.excess[OVERLOAD] = overload_as(problem, solution, number, route.kind)
     route.excess[OVERTIME] = overtime(problem, vehicle, whole)
-    route.excess[OVERLENGTH] = overlength(vehicle, whole.length)
+    route.excess[OVERLENGTH] = overlength(problem, vehicle, whole.length)
     if route.size:
         route.excess[BREACH] = problem.stops[first].phase and not problem.allow_pickup_only
     else:
@@ -254,14 +255,14 @@ def _appraise(problem: Problem, solution: Solution, number: int, whole: Stretch)
 def overload_of(problem: Problem, kind: int, unit: int, peak: int) -> float:
     """In mean quantities, so that those of all units add up."""
     overload: float = max(0, peak - problem.capacities[kind, unit]) * problem.weights[unit]
-    return overload
+    return overload + problem.steps.load if overload > 0 else 0.0
 
 
 @inlined
 def overload_as(problem: Problem, solution: Solution, number: int, kind: int) -> float:
     """The overload of a route on a vehicle of the kind."""
     first, overload = solution.nodes[depot_of(problem, number)].next, 0.0
-    for unit in range(len(problem.weights)):
+    for unit in range(units(problem)):
         overload += overload_of(problem, kind, unit, solution.loads[first, unit].tail.peak)
     return overload
 
@@ -271,10 +272,11 @@ def overtime(problem: Problem, vehicle: Any, whole: Stretch) -> float:
     if not is_timed(problem):
         return 0.0
     beyond: float = whole.duration - vehicle.max_duration
-    return whole.warp + (beyond if beyond > 0 else 0.0)
+    late = whole.warp + (beyond if beyond > 0 else 0.0)
+    return late + problem.steps.time if late > 0 else 0.0
 
 
 @inlined
-def overlength(vehicle: Any, length: float) -> float:
+def overlength(problem: Problem, vehicle: Any, length: float) -> float:
     beyond: float = length - vehicle.max_distance
-    return beyond if beyond > 0 else 0.0
+    return beyond + problem.steps.length if beyond > 0 else 0.0

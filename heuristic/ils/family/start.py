@@ -12,7 +12,8 @@ from vrpb.core.instance import Instance
 from vrpb.core.plan import Plan
 from vrpb.heuristic.ils.chains import Start, typical
 from vrpb.heuristic.ils.family.chain import Chain
-from vrpb.heuristic.ils.family.problem import Problem, build_problem
+from vrpb.heuristic.ils.family.plans import present_plan, solution_of
+from vrpb.heuristic.ils.family.problem import Problem, Steps, build_problem
 from vrpb.heuristic.ils.family.search import new_search
 from vrpb.heuristic.ils.family.solution import EXCESSES, OVERLENGTH, OVERTIME
 from vrpb.heuristic.ils.neighbours import nearest
@@ -30,26 +31,32 @@ def prepare(instance: Instance, parameters: Parameters, initial: Plan | None) ->
     search = partial(new_search, problem, neighbours, parameters)
 
     def mended(plan: Plan) -> Plan:
-        first = search(0.0, np.ones(len(EXCESSES)), new_stream(0))
-        return Chain(problem, first, plan, mend=True).present_plan()
+        first = search(0.0, np.ones(EXCESSES), 1.0, new_stream(0))
+        return present_plan(problem, solution_of(problem, first, plan, mend=True))
 
     plan = mended(Plan([]))
     arc, scale = _scales(instance, problem, plan)
+    if initial is not None:
+        plan = mended(_typed(instance, problem, initial))
+    time, length = parameters.time_step * arc / scale[[OVERTIME, OVERLENGTH]]
+    stepped = problem._replace(steps=Steps(parameters.load_step, float(time), float(length)))
+    dearest = max(arc, _dearest(instance, problem))
     return Start(
-        plan=plan if initial is None else mended(_typed(instance, problem, initial)),
+        plan=plan,
+        founder=Plan([]),
         typical_arc=arc,
         route_size=instance.customers / max(1, len(plan.routes)),
         neighbours=neighbours,
-        chains=lambda stream: partial(Chain, problem, search(arc, scale, stream)),
+        chains=lambda stream: partial(Chain, stepped, search(arc, scale, dearest, stream)),
     )
 
 
 def _neighbours(instance: Instance, problem: Problem, parameters: Parameters) -> Ints:
     """The nearest customers, with waiting and lateness counted as in Vidal et al. (2013)."""
     count, customers = parameters.ruin_neighbours, np.arange(1, instance.customers + 1)
-    near = nearest(problem, len(customers) + 1, customers, count * (2 if problem.timed else 1))
-    if not problem.timed:
-        return near
+    if not problem.build.timed:
+        return nearest(problem, len(customers) + 1, customers, count)
+    near = nearest(problem, len(customers) + 1, customers, 2 * count)
     own, visits = np.arange(len(near))[:, None], problem.stops["visit"]
     earliest, latest, service = visits["earliest"], visits["latest"], visits["duration"]
     apart = np.full(near.shape, np.inf)
@@ -74,11 +81,19 @@ def _scales(instance: Instance, problem: Problem, plan: Plan) -> tuple[float, Fl
     leg = typical(instance.distances(tails, heads))
     vehicles = problem.vehicles[np.array(plan.types or range(1, len(problem.vehicles) + 1)) - 1]
     arc = leg * typical(vehicles["distance_cost"])
-    scale = np.full(len(EXCESSES), arc)
+    scale = np.full(EXCESSES, arc)
     scale[OVERLENGTH] /= leg
     service = problem.stops["visit"]["duration"][heads]
     scale[OVERTIME] /= typical(instance.travel_times(tails, heads) + service)
     return arc, scale
+
+
+def _dearest(instance: Instance, problem: Problem) -> float:
+    """About the most that it can cost to keep a rule: a vehicle, a long way, or a skip."""
+    longest = problem.stops["remoteness"] if instance.matrix is None else instance.matrix
+    vehicles, length = problem.vehicles, longest.max(where=np.isfinite(longest), initial=0.0)
+    trip = (vehicles["fixed_cost"] + 2 * length * vehicles["distance_cost"]).max()
+    return float(instance.skip_costs[instance.optional].max(initial=trip))
 
 
 def _typed(instance: Instance, problem: Problem, plan: Plan) -> Plan:

@@ -3,7 +3,7 @@
 import math
 
 from vrpb.core.runtime.compiled import inlined, subroutine
-from vrpb.heuristic.ils.family.problem import Problem, is_timed, travel_time
+from vrpb.heuristic.ils.family.problem import Problem, distance, is_timed, travel_time, units
 from vrpb.heuristic.ils.family.search import Search, fines, limit_fines
 from vrpb.heuristic.ils.family.solution import (
     NONE,
@@ -16,7 +16,6 @@ from vrpb.heuristic.ils.family.solution import (
 )
 from vrpb.heuristic.ils.family.summaries import join, join_loads, load_in, stretch_in
 from vrpb.heuristic.ils.family.vehicles import any_spare, carrier
-from vrpb.heuristic.problem import distance
 from vrpb.heuristic.randomness import below, uniform
 
 
@@ -69,7 +68,7 @@ def spliced_cost(
     head, tail = solution.nodes[last], solution.nodes[first]
     if min(last, first) > problem.customers:
         return 0.0
-    for unit in range(len(problem.weights)):
+    for unit in range(units(problem)):
         before, after = solution.loads[last, unit].head, solution.loads[first, unit].tail
         search.peaks[unit] = join_loads(load_in(before), load_in(after)).peak
     leg = distance(problem, head.place, tail.place)
@@ -81,7 +80,7 @@ def spliced_cost(
     return cost + fine + limit_fines(problem, search.state[0], vehicle, whole)
 
 
-@inlined
+@subroutine
 def _crossing_change(
     problem: Problem, solution: Solution, search: Search, one: int, other: int
 ) -> float:
@@ -113,7 +112,7 @@ def _turning_change(
     return change - fines(search.state[0], route)
 
 
-@inlined
+@subroutine
 def _rejoin(
     problem: Problem, solution: Solution, search: Search, one: int, other: int, turning: bool
 ) -> bool:

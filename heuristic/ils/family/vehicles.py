@@ -3,7 +3,7 @@
 import math
 
 from vrpb.core.runtime.compiled import inlined, subroutine
-from vrpb.heuristic.ils.family.problem import Problem, travel_time
+from vrpb.heuristic.ils.family.problem import Problem, distance, travel_time, units
 from vrpb.heuristic.ils.family.search import Search, fines, limit_fines, price
 from vrpb.heuristic.ils.family.solution import (
     BREACH,
@@ -18,7 +18,6 @@ from vrpb.heuristic.ils.family.solution import (
     summarise,
 )
 from vrpb.heuristic.ils.family.summaries import join, stretch_in
-from vrpb.heuristic.problem import distance
 from vrpb.heuristic.randomness import below
 
 
@@ -48,7 +47,7 @@ def carrier(
 @inlined
 def _load_fine(problem: Problem, search: Search, kind: int) -> float:
     overload = 0.0
-    for unit in range(len(problem.weights)):
+    for unit in range(units(problem)):
         overload += overload_of(problem, kind, unit, search.peaks[unit])
     return price(search.state[0], OVERLOAD) * overload
 
@@ -66,8 +65,12 @@ def any_spare(problem: Problem, solution: Solution, search: Search) -> int:
 
 
 @subroutine
-def refit(problem: Problem, solution: Solution, search: Search) -> None:
-    """Give each changed route the cheapest vehicle: a spare one, or that of another of them."""
+def refit(problem: Problem, solution: Solution, search: Search, in_earnest: bool) -> float:
+    """Give each changed route the cheapest vehicle: a spare one, or that of another of them.
+
+    Tells what that saves. Unless `in_earnest`, it only tells.
+    """
+    saved = 0.0
     for entry in range(solution.totals[0].changed):
         number = solution.changed[entry]
         route = solution.routes[number]
@@ -86,8 +89,10 @@ def refit(problem: Problem, solution: Solution, search: Search) -> None:
                 change = _swap_change(problem, solution, search, number, other, least)
                 if change < least:
                     least, chosen, partner = change, kind, other
-        if chosen != route.kind:
+        saved -= least
+        if in_earnest and chosen != route.kind:
             _exchange(problem, solution, number, chosen, partner)
+    return saved
 
 
 @subroutine
@@ -117,7 +122,7 @@ def _exchange(problem: Problem, solution: Solution, number: int, kind: int, part
     summarise(problem, solution, number)
 
 
-@inlined
+@subroutine
 def _swap_change(
     problem: Problem, solution: Solution, search: Search, one: int, other: int, cutoff: float
 ) -> float:
@@ -154,4 +159,4 @@ def _change(
         trip = travel_time(problem, last, vehicle.depot, home)
         whole = join(whole, home, trip, stretch_in(vehicle.shift))
     change += vehicle.distance_cost * whole.length
-    return change + limit_fines(problem, state, vehicle, whole)
+    return float(change + limit_fines(problem, state, vehicle, whole))
