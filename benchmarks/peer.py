@@ -1,45 +1,38 @@
-"""Runs `ils` and PyVRP side by side, a core each, and checks the plans of both."""
+"""Runs `ils` and PyVRP side by side, a core each, and checks the plans of both.
 
+A source is a suite, SUITE/NAME, or a kind of generated instance: `windows-1000` (with 30% pickups)
+or `fleet-300` (with windows, two depots, three types and two units). Those have no reference, so
+their gaps are to PyVRP's cost.
+"""
+
+import math
+from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from statistics import mean
 from typing import Any
 
 import click
-import numpy as np
-import pyvrp
-from pyvrp.constants import MAX_VALUE
-from sources import cases
+from pyvrp_model import solve_with_pyvrp
+from sources import Case, cases
 
 import vrpb
 
-SCALE = 1_000  # PyVRP takes whole distances; its own reader scales real ones by this
+GENERATED: dict[str, dict[str, Any]] = {
+    "windows-1000": {"customers": 1_000, "windows": True, "pickup_share": 0.3},
+    "fleet-300": {"customers": 300, "windows": True, "depots": 2, "vehicle_types": 3, "units": 2},
+}
+LAYOUTS = ("uniform", "clustered")
+REACHED = 0.01  # percent
 
 
-def solve_with_pyvrp(instance: vrpb.Instance, seconds: float, seed: int) -> vrpb.Plan:
-    """PyVRP has no exact fleet: it gets at most K vehicles, and the check has the last word."""
-    pickup = instance.is_pickup
-    distances = instance.distance_matrix() * (1 if instance.has_integer_costs else SCALE)
-    matrix: Any = np.rint(np.minimum(distances, MAX_VALUE)).astype(np.int64)
-    matrix[0, pickup] = MAX_VALUE
-    matrix[np.ix_(pickup, ~pickup & (np.arange(len(pickup)) > 0))] = MAX_VALUE
-    demands, capacity, _ = instance.loads
-    clients = [
-        pyvrp.Client(node, delivery=[0 if picked else load], pickup=[load if picked else 0])
-        for node, (load, picked) in enumerate(zip(demands.tolist(), pickup, strict=True))
-    ]
-    points = np.zeros((len(pickup), 2)) if instance.coordinates is None else instance.coordinates
-    data = pyvrp.ProblemData(
-        [pyvrp.Location(x, y) for x, y in points],
-        clients[1:],
-        [pyvrp.Depot(0)],
-        [pyvrp.VehicleType(instance.vehicles or instance.customers, [capacity])],
-        [matrix],
-        [np.zeros_like(matrix)],
-    )
-    best = pyvrp.solve(data, pyvrp.stop.MaxRuntime(seconds), seed=seed, collect_stats=False).best
-    return vrpb.Plan(
-        [stop.idx + 1 for stop in route if stop.is_client()] for route in best.routes()
-    )
+def subjects(source: str, count: int) -> Iterator[tuple[str, vrpb.Instance, Case | None]]:
+    if source not in GENERATED:
+        yield from ((case.name, case.instance, case) for case in cases([source]))
+        return
+    for seed in range(1, count + 1):
+        layout = LAYOUTS[(seed - 1) // 2 % len(LAYOUTS)]
+        instance = vrpb.generate(**GENERATED[source], seed=seed, layout=layout)
+        yield f"{source}, {layout}, seed {seed}", instance, None
 
 
 def checked_cost(instance: vrpb.Instance, plan: vrpb.Plan | None) -> float | None:
@@ -47,28 +40,51 @@ def checked_cost(instance: vrpb.Instance, plan: vrpb.Plan | None) -> float | Non
     return certificate.cost if certificate is not None and certificate.valid else None
 
 
+def gaps_of(ours: float | None, theirs: float | None, case: Case | None) -> list[float]:
+    """In percent; inf for no valid plan."""
+    if case is not None:
+        return [case.gap(ours), case.gap(theirs)]
+    return [100 * (cost / (theirs or cost) - 1) if cost else math.inf for cost in (ours, theirs)]
+
+
+def summarise(gaps: list[list[float]], referenced: bool) -> None:
+    if both := [pair for pair in gaps if max(pair) < math.inf]:
+        ours, theirs = (mean(pair[side] for pair in both) for side in (0, 1))
+        click.echo(f"| mean of {len(both)} with two valid plans | {ours:.2f}% | {theirs:.2f}% |\n")
+        if theirs > 0:
+            click.echo(f"Ratio of the means: {ours / theirs:.2f}.")
+    better = sum(ours <= theirs + 1e-9 for ours, theirs in gaps)
+    click.echo(f"`ils` is better or equal on {better} of {len(gaps)}.")
+    if referenced:
+        ours, theirs = (sum(pair[side] <= REACHED for pair in gaps) for side in (0, 1))
+        click.echo(f"Within {REACHED}% of the reference: `ils` on {ours}, PyVRP on {theirs}.")
+
+
 @click.command(help=__doc__)
 @click.argument("sources", nargs=-1, required=True)
 @click.option("--time-limit", default=20.0, show_default=True)
 @click.option("--seed", default=1, show_default=True)
-def main(sources: tuple[str, ...], time_limit: float, seed: int) -> None:
-    gaps = []
+@click.option("--generated", default=8, show_default=True, help="Instances of a generated kind.")
+@click.option(
+    "--half",
+    type=click.Choice(["odd", "even"]),
+    help="Only the 1st, 3rd... of each source, on which `ils` was tuned, or only the others.",
+)
+def main(
+    sources: tuple[str, ...], time_limit: float, seed: int, generated: int, half: str | None
+) -> None:
+    gaps, chosen = [], slice(half == "even", None, 2 if half else 1)
     click.echo("| instance | `ils` | PyVRP |\n|---|--:|--:|")
     with ProcessPoolExecutor(1) as peer:
-        vrpb.solve(vrpb.generate(10), "ils", iterations=1)  # loads the kernels
-        for case in cases(sources):
-            theirs = peer.submit(solve_with_pyvrp, case.instance, time_limit, seed)
-            ours = vrpb.solve(case.instance, "ils", time_limit=time_limit, seed=seed).plan
-            gaps.append([case.gap(checked_cost(case.instance, p)) for p in (ours, theirs.result())])
-            click.echo(f"| {case.name} | {gaps[-1][0]:.2f}% | {gaps[-1][1]:.2f}% |")
-    both = [pair for pair in gaps if max(pair) < float("inf")]
-    our_mean, their_mean = (mean(pair[side] for pair in both) for side in (0, 1))
-    click.echo(
-        f"| mean of {len(both)} with two valid plans | {our_mean:.2f}% | {their_mean:.2f}% |"
-    )
-    if their_mean:
-        click.echo(f"\nRatio of the means: {our_mean / their_mean:.2f}.")
-    click.echo(f"`ils` is better or equal on {sum(a <= b for a, b in gaps)} of {len(gaps)}.")
+        for source in sources:
+            for name, instance, case in list(subjects(source, generated))[chosen]:
+                vrpb.solve(instance, "ils", iterations=1)  # loads the kernels
+                theirs = peer.submit(solve_with_pyvrp, instance, time_limit, seed)
+                ours = vrpb.solve(instance, "ils", time_limit=time_limit, seed=seed).plan
+                costs = checked_cost(instance, ours), checked_cost(instance, theirs.result())
+                gaps.append(gaps_of(*costs, case))
+                click.echo(f"| {name} | {gaps[-1][0]:.2f}% | {gaps[-1][1]:.2f}% |")
+    summarise(gaps, referenced=GENERATED.keys().isdisjoint(sources))
 
 
 if __name__ == "__main__":
