@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 
+from vrpb.core.implications import openers
 from vrpb.core.instance import Instance
 from vrpb.core.problem.features import Feature, in_words
 from vrpb.core.runtime.notes import Note
@@ -25,7 +26,7 @@ def climb_ladder(instance: Instance, run: Run, parameters: Ladder) -> tuple[Netw
     """Post each bound. Returns what branching starts from; raises FinishedError if none can."""
     climb = _climb_relaxations if instance.features else _climb_to_matrix
     network = climb(instance, run, parameters)
-    if instance.customers < parameters.ascent_customers:
+    if instance.customers < parameters.ascent_customers or not openers(instance):
         return network, None
     ascent = Ascent(network, run, parameters)
     share = parameters.relaxation_share if network.has_pairs else 1

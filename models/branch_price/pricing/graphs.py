@@ -38,11 +38,12 @@ class GraphMaker:
         self._width = side.capacity // parameters.buckets + 1
         self.buckets = side.capacity // self._width + 1
         self.wanted = np.zeros((len(side.nodes),) * 2, np.bool_)  # sparse graphs have these too
-        steps = side.resources.demand
+        steps = back = side.resources.demand
         if side.own_costs is not None and side.resources.travel.size:
             driven = np.isfinite(side.own_costs)
-            steps = steps + side.resources.travel.min(axis=0, where=driven, initial=side.capacity)
-        self._least_step = int(steps[1:].min(initial=side.capacity))
+            travel = np.where(driven, side.resources.travel, side.capacity)
+            steps, back = steps + travel.min(axis=0), back + travel.min(axis=1)
+        self._least_step = int(np.minimum(steps, back)[1:].min(initial=side.capacity))
         self._is_light = (steps <= side.capacity // LIGHT_SHARE).astype(np.int64)
         self._is_light[0] = 0
 

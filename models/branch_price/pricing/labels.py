@@ -45,7 +45,7 @@ class Graph(NamedTuple):
     first: Ints  # the arcs into j come from tails[first[j] : first[j + 1]]
     tails: Ints
     resources: Resources
-    least_step: int  # of the load, from one customer to the next
+    least_step: int  # of the load, from one customer to the next, in either direction
     width: int  # of a bucket of loads
     is_light: Ints
     light_limit: int

@@ -13,6 +13,7 @@ from vrpb.core.instance import Instance
 from vrpb.core.runtime.budget import Budget
 from vrpb.core.runtime.run import Run
 from vrpb.instances.generator.random_instances import generate
+from vrpb.models.bounds.parameters import Ladder
 from vrpb.models.branch_price.driver import solve_branch_price
 from vrpb.models.branch_price.master import rows, walks
 from vrpb.models.branch_price.master.duals import read_duals
@@ -83,6 +84,30 @@ def test_a_detour_that_is_faster_than_the_direct_way_is_kept():
     run = Run(instance)
     solve_branch_price(instance, run)
     assert (run.plan.routes, run.bound) == (((1, 2),), 3)
+
+
+def test_labelling_backwards_takes_a_step_that_is_shorter_than_any_forwards():
+    """From a pickup back to the delivery at the same place, which takes no time."""
+    points, windows = [(0, 0), (21, 0), (21, 0)], [(0, 52)] * 3
+    instance = Instance.from_coordinates(
+        points, [0, 1, 1], [0, 0, 1], capacity=1, windows=windows, service_times=[0, 0, 10]
+    )
+    network = build_route_network(instance)
+    prices = np.array([30.0, 30.0, 0.0])
+    duals = read_duals(network, np.isfinite(network.costs), network.fleets, [], prices)
+    pricer = Pricer(network, network.sides[0], Run(instance), Parameters())
+    pricer.prepare(np.eye(4, dtype=bool), [])
+    paths, costs = pricer.cheapest_paths(duals, duals.costs[:3, 0], None, Effort.EXACT)
+    assert (paths.tolist(), costs.tolist()) == ([[1, 2]], [-18])
+
+
+def test_where_no_route_can_start_all_stops_are_left_out():
+    instance = Instance.from_matrix(
+        1 - np.eye(3), [0, 1, 1], [0, 1, 1], capacity=2, skip_costs=[5] * 3, allow_skips=True
+    )
+    run = Run(instance)
+    solve_branch_price(instance, run, Parameters(ladder=Ladder(ascent_customers=0)))
+    assert (run.plan.routes, run.bound) == ((), 10)
 
 
 def test_a_day_with_every_rule_is_proven_from_no_plan():
