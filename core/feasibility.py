@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from vrpb.core.implications import type_ranges
 from vrpb.core.instance import Instance
@@ -12,9 +13,11 @@ from vrpb.core.plan import Plan
 from vrpb.core.problem.features import TIMED
 from vrpb.core.problem.rules import MIXED
 from vrpb.core.problem.times import ROUNDING
-from vrpb.core.schedule import timetable
+from vrpb.core.problem.vehicles import VehicleType
 
-ACCEPTED = 0.9  # of a tolerance: the checks round differently, and must accept the same plan
+ACCEPTED = 0.9  # of a tolerance: what a search that adds in floating point can count on
+BITS = 256  # after the point, in a time as a whole number
+NEVER = 1e200  # stands for no limit
 
 
 def is_valid(instance: Instance, plan: Plan) -> bool:
@@ -40,15 +43,33 @@ def route_fits(instance: Instance, type_number: int, route: Sequence[int]) -> bo
     rise = np.cumsum(pickups[stops] - deliveries[stops], axis=0).max(axis=0, initial=0)
     if (deliveries[stops].sum(axis=0) + rise > capacities[type_number - 1]).any():
         return False
-    length = math.fsum(instance.distances([depot, *stops], [*stops, depot]))
-    if math.isinf(length) or length > kind.max_distance * (1 + ACCEPTED * ROUNDING):
+    lengths = instance.distances([depot, *stops], [*stops, depot]).tolist()
+    if math.inf in lengths or math.fsum([*lengths, -kind.max_distance * (1 + ROUNDING)]) > 0:
         return False
-    if instance.times is None or not instance.features & TIMED:
-        return True
-    grace = ACCEPTED * instance.time_tolerance
-    day = timetable(instance, kind, stops, ACCEPTED * grace)
-    return (
-        all(visit.start <= instance.times.latest[visit.customer] + grace for visit in day.visits)
-        and day.arrival <= instance.shift(kind)[1] + grace
-        and day.arrival - day.departure <= kind.max_duration + grace
+    return not instance.features & TIMED or _in_time(instance, kind, [depot, *stops, depot])
+
+
+def _in_time(instance: Instance, kind: VehicleType, nodes: list[int]) -> bool:
+    """In exact sums: the checks must accept what is posted, and refuse what a solver cuts off."""
+    times, grace, heads = instance.times, instance.time_tolerance, nodes[1:]
+    assert times is not None
+    start, end = instance.shift(kind)
+    visits = (
+        instance.travel_times(nodes[:-1], heads),
+        times.earliest[heads],
+        np.append(times.latest[nodes[1:-1]], end) + grace,
+        times.service[heads],
     )
+    now, longest, last_departure = _whole([start, kind.max_duration + grace, NEVER])
+    busy = 0  # driving and serving
+    for drive, opens, closes, stay in zip(*map(_whole, visits), strict=True):
+        now = max(now + drive, opens)
+        if now > closes:
+            return False
+        last_departure = min(last_departure, closes - busy - drive)
+        now, busy = now + stay, busy + drive + stay
+    return max(busy, now - last_departure) <= longest
+
+
+def _whole(times: ArrayLike) -> list[int]:
+    return list(map(int, np.ldexp(np.minimum(times, NEVER), BITS).tolist()))

@@ -22,10 +22,8 @@ class Timetable(NamedTuple):
     arrival: float  # back at it
 
 
-def timetable(
-    instance: Instance, kind: VehicleType, route: Sequence[int], grace: float = 0.0
-) -> Timetable:
-    """The earliest of the shortest ways through the day, with each deadline later by `grace`.
+def timetable(instance: Instance, kind: VehicleType, route: Sequence[int]) -> Timetable:
+    """The earliest of the shortest ways through the day.
 
     A route that cannot be in time leaves as early as it may.
     """
@@ -53,6 +51,6 @@ def timetable(
         waited += visit.waiting
         if visit.start > latest + instance.time_tolerance:
             return early
-        slack = min(slack, waited + latest + grace - visit.start)
+        slack = min(slack, waited + latest - visit.start)
     delay = min(waited, slack) if early.arrival <= last + instance.time_tolerance else 0.0
     return leaving_at(first + delay) if delay > 0 else early

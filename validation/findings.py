@@ -60,5 +60,16 @@ def in_unit(instance: Instance, unit: int) -> str:
     return f" {name}" if name.isalnum() and not name.isdigit() else f" (unit {name!r})"
 
 
+def too_far(instance: Instance, length: float, longest: float) -> str:
+    """A length against its limit. An excess never reads as 0."""
+    unit = " km" if instance.distance == "haversine" else ""
+    shown, excess = (
+        f"{round(value, 2):.15g}" if value >= 1 else f"{value:.3g}"
+        for value in (length, length - longest)
+    )
+    limit = f"the longest distance of {longest:.10g}{unit}"
+    return f"{shown}{unit} long, which is {excess}{unit} over {limit}"
+
+
 def counted(number: int, noun: str, plural: str | None = None) -> str:
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"

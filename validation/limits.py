@@ -10,7 +10,7 @@ from vrpb.core.problem.features import TIMED
 from vrpb.core.problem.rules import MIXED
 from vrpb.core.problem.times import ROUNDING
 from vrpb.core.problem.vehicles import VehicleType
-from vrpb.validation.findings import Violation, in_unit, listed
+from vrpb.validation.findings import Violation, in_unit, listed, too_far
 from vrpb.validation.quantities import from_ticks, quantities_of, ticks
 
 
@@ -102,10 +102,8 @@ class Limits:
         longest = trip.kind.max_distance
         if longest < math.inf and sum(map(ticks, trip.lengths)) > ticks(longest * (1 + ROUNDING)):
             length = math.fsum(trip.lengths)
-            message = (
-                f"route {trip.number} is {length:.10g} long, which is {length - longest:.6g} over "
-                f"the longest distance of {longest:.10g}{self._of_type(trip)}"
-            )
+            words = too_far(self._instance, length, longest)
+            message = f"route {trip.number} is {words}{self._of_type(trip)}"
             yield Violation("longest-distance", 25, trip.number, (), length - longest, message)
 
     def _times(self, trip: Trip) -> Iterator[Violation]:

@@ -87,8 +87,7 @@ def test_the_checks_agree_on_times_of_any_magnitude():
         )
         plan = Plan(rng.choice([[[1, 2, 3]], [[2], [1, 3]]]))
         valid = check(instance, plan).valid  # raises where the two disagree
-        if instance.time_tolerance > math.ulp(max(times)):  # the solvers add in floating point
-            assert valid or not is_valid(instance, plan), seed
+        assert valid == is_valid(instance, plan), seed
         verdicts.add(valid)
     assert verdicts == {False, True}
 
@@ -178,8 +177,25 @@ def test_the_checks_draw_the_line_of_rounding_at_the_same_last_digit(rule):
         limit = 60 / (1 + 1e-9) + digit * math.ulp(60)
         changes = {"windows": [(0, limit)] * 4} if rule == "window" else {f"max_{rule}": limit}
         verdicts.append(check(line(**changes), Plan([[1, 2, 3]])).valid)
+        assert is_valid(line(**changes), Plan([[1, 2, 3]])) == verdicts[-1]
     assert verdicts == sorted(verdicts)
     assert set(verdicts) == {False, True}
+
+
+def test_a_delay_that_a_float_sum_would_lose_is_seen():
+    durations = np.full((4, 4), 1e-9)
+    durations[1, 2] = 1e9
+    instance = line(windows=[(0, 1e9)] * 4, durations=durations)
+    assert not check(instance, Plan([[1, 2, 3]])).valid
+    assert not is_valid(instance, Plan([[1, 2, 3]]))
+
+
+def test_a_length_on_the_globe_has_its_unit_and_two_decimals():
+    instance = line(distance="haversine", max_distance=6671.7)
+    (found,) = check(instance, Plan([[1, 2, 3]])).violations
+    assert found.message == (
+        "route 1 is 6671.7 km long, which is 0.00481 km over the longest distance of 6671.7 km"
+    )
 
 
 def test_loads_ignore_the_decimal_context():

@@ -10,7 +10,7 @@ from vrpb.core.instance import Instance
 from vrpb.core.problem.features import TIMED, Feature
 from vrpb.core.problem.times import ROUNDING
 from vrpb.core.problem.vehicles import VehicleType
-from vrpb.validation.findings import counted, in_unit, listed, type_name
+from vrpb.validation.findings import counted, in_unit, listed, too_far, type_name
 from vrpb.validation.reasons.paths import Paths, beyond, leg_times
 from vrpb.validation.reasons.wording import moment_by, or_skip, rounded_up, span_option
 
@@ -125,8 +125,7 @@ def _explained(
         )
     if obstacle.rule == "distance":
         return (
-            f"the shortest way to {who} and back is {needed:.10g} long, and the longest distance "
-            f"is {kind.max_distance:.10g}",
+            f"the shortest way to {who} and back is {too_far(instance, needed, kind.max_distance)}",
             f"use --max-distance {rounded_up(needed):.15g} or more",
         )
     assert instance.times is not None

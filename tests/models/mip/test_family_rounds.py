@@ -77,6 +77,13 @@ def test_a_hundred_millionth_decides_what_is_within_a_limit(rule, spare, strengt
     assert_decides(far_cluster(vehicles=2, **details), strengthen=strengthen)
 
 
+@pytest.mark.parametrize("rule", ["window", "duration", "distance"])
+def test_a_route_that_needs_nearly_all_of_the_tolerance_is_not_cut_off(rule):
+    limit = (51 + math.hypot(50, 1)) * (1 - 0.95e-9)
+    details = {"windows": [(0, limit)] * 4} if rule == "window" else {f"max_{rule}": limit}
+    assert_decides(far_cluster(vehicles=1, **details))
+
+
 @pytest.mark.parametrize(("factor", "offset"), [(1e-9, 0), (1e9, 0), (1e3, 1.7e9)])
 def test_times_of_any_magnitude(factor, offset):
     for seed in range(6):
