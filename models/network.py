@@ -60,11 +60,16 @@ class Network:
     ceiling: float  # more than any valid plan costs
 
     by_load: tuple[Instance, ...]  # classic instances whose capacity cuts hold here
+    pooled: bool = False  # whether routes start and end at the nearest depot, which is a relaxation
 
     @property
     def whole(self) -> bool:
         """Whether paths are whole routes."""
         return self.sides[0].own_costs is not None
+
+    def source(self, name: str) -> str:
+        """What to call a bound that was found on this network."""
+        return name + ", with each route free to choose its depots" * self.pooled
 
     @property
     def has_pairs(self) -> bool:

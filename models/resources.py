@@ -13,6 +13,7 @@ compiled away.
 """
 
 import math
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -75,12 +76,25 @@ def main_alone(resources: Resources) -> Resources:
     )
 
 
-def whole_route(instance: Instance, index: int, arcs: Bools) -> tuple[Resources, Bools]:
-    """For the vehicle type at `index`, over its depot and the customers; and the arcs left.
+def from_nearest_depot(
+    measure: Callable[[Ints, Ints], Floats], instance: Instance, pool: Sequence[int]
+) -> Floats:
+    """A matrix over the customers and a node 0, which is the best depot of these vehicle types."""
+    depots = np.array([instance.depots[instance.vehicle_types[index].depot] for index in pool])
+    nodes = np.arange(instance.customers + 1)
+    matrix = measure(nodes[:, None], nodes)
+    matrix[0] = measure(depots[:, None], nodes).min(axis=0)
+    matrix[:, 0] = measure(nodes[:, None], depots).min(axis=1)
+    return matrix
+
+
+def whole_route(instance: Instance, pool: Sequence[int], arcs: Bools) -> tuple[Resources, Bools]:
+    """For vehicle types, by index, that differ at most in their depots; and the arcs left.
 
     Times and lengths are rounded down and their limits up, so that every valid route is admitted.
     """
-    kind, features = instance.vehicle_types[index], instance.features
+    index, features = pool[0], instance.features
+    kind = instance.vehicle_types[index]
     nodes = np.append(instance.depots[kind.depot], np.arange(1, instance.customers + 1))
     limits = instance.cargo.capacities[index].tolist()
     out, back = instance.cargo.deliveries[nodes], instance.cargo.pickups[nodes]
@@ -98,11 +112,12 @@ def whole_route(instance: Instance, index: int, arcs: Bools) -> tuple[Resources,
         limits.append(0)
         if kind.max_distance < math.inf:
             longest = kind.max_distance * (1 + WIDENED * ROUNDING)
-            lengths = _whole(instance.distances(nodes[:, None], nodes), longest)
+            lengths = _whole(from_nearest_depot(instance.distances, instance, pool), longest)
             limits[-1] = int(_whole(longest, longest))
             main = main._replace(lengths=lengths, distance_pair=len(limits) - 1)
     if features & TIMED:
-        main, longest_day, arcs = _with_time(main, instance, kind, nodes, arcs)
+        travel = np.where(arcs, from_nearest_depot(instance.travel_times, instance, pool), np.inf)
+        main, longest_day, arcs = _with_time(main, instance, kind, nodes, travel)
         if features >= TIMED:
             limits.append(longest_day)
             if longest_day < main.capacity:
@@ -129,13 +144,12 @@ def main_load(instance: Instance, index: int) -> tuple[int, int, int]:
 
 
 def _with_time(
-    resources: Resources, instance: Instance, kind: VehicleType, nodes: Ints, arcs: Bools
+    resources: Resources, instance: Instance, kind: VehicleType, nodes: Ints, travel: Floats
 ) -> tuple[Resources, int, Bools]:
     """Time, from the start of the shift, as the main resource; the longest duration; the arcs."""
     times = instance.times
     assert times is not None
     (start, end), grace = instance.shift(kind), WIDENED * instance.time_tolerance
-    travel = np.where(arcs, instance.travel_times(nodes[:, None], nodes), np.inf)
     service, longest_day = times.service[nodes], kind.max_duration * (1 + NOISE) + grace
     latest = times.latest[nodes] * (1 + NOISE) + grace - start
     earliest = np.maximum(0.0, times.earliest[nodes] * (1 - NOISE) - start)
@@ -149,7 +163,7 @@ def _with_time(
         (latest + service + travel[:, 0]).max(where=np.isfinite(travel[:, 0]), initial=0.0)
         * (1 + NOISE),
     )
-    arcs, horizon = arcs & (horizon >= 0), max(0.0, horizon)
+    arcs, horizon = np.isfinite(travel) & (horizon >= 0), max(0.0, horizon)
     demand, capacity = _whole(service, horizon), int(_whole(horizon, horizon))
     timed = resources._replace(
         demand=demand,

@@ -6,6 +6,7 @@ stop out is a route to that stop alone, on one more side, at its skip cost.
 """
 
 import math
+from collections import defaultdict
 
 import numpy as np
 
@@ -14,25 +15,44 @@ from vrpb.core.implications import arcs_that_fit, route_range, type_ranges
 from vrpb.core.instance import Instance
 from vrpb.models.network import Network, Side, near_cost
 from vrpb.models.relaxations import by_one_load
-from vrpb.models.resources import load_alone, whole_route
+from vrpb.models.resources import from_nearest_depot, load_alone, whole_route
 
 
-def build_route_network(instance: Instance) -> Network:
-    customers = np.arange(1, instance.customers + 1)
-    ranges = type_ranges(instance) if len(instance.vehicle_types) > 1 else [route_range(instance)]
+def depot_pools(instance: Instance) -> list[list[int]]:
+    """The vehicle types, by index, in groups that differ only in their depots and counts."""
+    pools = defaultdict(list)
+    for index, kind in enumerate(instance.vehicle_types):
+        costs, limits = (
+            (kind.fixed_cost, kind.distance_cost),
+            (kind.max_duration, kind.max_distance),
+        )
+        pools[kind.capacity, costs, limits, instance.shift(kind)].append(index)
+    return list(pools.values())
+
+
+def build_route_network(instance: Instance, pooled: bool = False) -> Network:
+    """If `pooled`, a relaxation: each of the `depot_pools` is one type, with its best depots."""
+    customers, kinds = np.arange(1, instance.customers + 1), instance.vehicle_types
+    ranges = np.array(type_ranges(instance))
+    pools = depot_pools(instance) if pooled else [[index] for index in range(len(kinds))]
     sides: list[Side] = []
     fleets = []
-    for index, kind in enumerate(instance.vehicle_types):
-        if ranges[index] == (0, 0):
+    for listed in pools:
+        pool = [index for index in listed if ranges[index].any()]
+        if not pool:
             continue
-        nodes = np.append(instance.depots[kind.depot], customers)
-        fitting = arcs_that_fit(instance, instance.cargo.capacities[index])
-        resources, arcs = whole_route(instance, index, fitting[np.ix_(nodes, nodes)])
-        costs = kind.distance_cost * np.where(arcs, instance.distances(nodes[:, None], nodes), 0.0)
+        kind, nodes = kinds[pool[0]], np.append(0, customers)
+        lengths = from_nearest_depot(instance.distances, instance, pool)
+        fitting = arcs_that_fit(instance, instance.cargo.capacities[pool[0]])
+        depots = [instance.depots[kinds[index].depot] for index in pool]
+        fitting[0], fitting[:, 0] = fitting[depots].any(axis=0), fitting[:, depots].any(axis=1)
+        resources, arcs = whole_route(instance, pool, fitting[np.ix_(nodes, nodes)])
+        costs = kind.distance_cost * np.where(arcs, lengths, 0.0)
         costs[0] += kind.fixed_cost
         nodes[0] = len(nodes) + len(sides)
-        sides.append(Side(False, nodes, resources, np.where(arcs, costs, np.inf), index + 1))
-        fleets.append(ranges[index])
+        sides.append(Side(False, nodes, resources, np.where(arcs, costs, np.inf), pool[0] + 1))
+        fewest, most = ranges[pool].sum(axis=0).tolist()
+        fleets.append((fewest, most) if len(pools) > 1 else route_range(instance))
     if instance.optional.any():
         nodes = np.append(len(customers) + 1 + len(sides), customers)
         sides.append(
@@ -62,6 +82,7 @@ def build_route_network(instance: Instance) -> Network:
         near_cost(least),
         ceiling,
         by_one_load(instance),
+        pooled,
     )
 
 

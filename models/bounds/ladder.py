@@ -18,7 +18,7 @@ from vrpb.models.bounds.q_routes import Ascent, Prices
 from vrpb.models.bounds.spanning_trees import climb_forest
 from vrpb.models.network import Network, build_network
 from vrpb.models.relaxations import as_classic
-from vrpb.models.route_network import build_route_network
+from vrpb.models.route_network import build_route_network, depot_pools
 from vrpb.models.stopping import FinishedError
 
 
@@ -35,9 +35,13 @@ def climb_ladder(instance: Instance, run: Run, parameters: Ladder) -> tuple[Netw
     return network, ascent.prices
 
 
+def is_too_large(instance: Instance, matrices: int, parameters: Ladder) -> bool:
+    return matrices * instance.customers**2 > parameters.max_customers**2
+
+
 def _climb_to_matrix(instance: Instance, run: Run, parameters: Ladder) -> Network:
     offer_simple_bounds(instance, run)
-    too_large = instance.customers > parameters.max_customers
+    too_large = is_too_large(instance, 1, parameters)
     if instance.customers >= parameters.forest_customers:
         with run.budget.limited(
             (1 if too_large else parameters.forest_share) * run.budget.remaining
@@ -58,8 +62,9 @@ def _climb_to_matrix(instance: Instance, run: Run, parameters: Ladder) -> Networ
 def _climb_relaxations(instance: Instance, run: Run, parameters: Ladder) -> Network:
     """The same bounds with the further rules left out; and the network that has them."""
     offer_simple_bounds(instance, run)
-    arcs = len(instance.vehicle_types) * instance.customers**2
-    too_large = arcs > parameters.max_customers**2
+    pools, kinds = len(depot_pools(instance)), len(instance.vehicle_types)
+    too_large = is_too_large(instance, pools, parameters)
+    pooled = pools < kinds and kinds * instance.customers**2 > parameters.pooling_customers**2
     provable = run.notes is None or Feature.SKIPS not in instance.features
     if provable and (relaxation := as_classic(instance, parameters.max_customers)) is not None:
         classic, factor = relaxation
@@ -69,7 +74,7 @@ def _climb_relaxations(instance: Instance, run: Run, parameters: Ladder) -> Netw
             (climb_ladder if too_large else _climb_to_matrix)(classic, relaxed, parameters)
     if too_large or run.finished:
         raise FinishedError
-    return build_route_network(instance)
+    return build_route_network(instance, pooled)
 
 
 class _Relaxed(Run):

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 @dataclass(frozen=True)
 class Ladder:
     max_customers: int = 3_000  # beyond this the bounds that need a matrix are left out
+    pooling_customers: int = 800  # from here, counting each type's arcs, depots are first pooled
     relaxation_share: float = 0.15  # of the time, at most, for bounds that leave rules out
 
     # The two-index relaxation, for an early bound. Its cuts would only slow the master down.

@@ -85,7 +85,7 @@ class Ascent:
 
     def __init__(self, network: Network, run: Run, parameters: Ladder) -> None:
         self._run, self._parameters, self._near = run, parameters, network.near
-        self._source = SOURCE + (SOURCE_OF_ONE_LOAD if network.whole else "")
+        self._source = network.source(SOURCE + (SOURCE_OF_ONE_LOAD if network.whole else ""))
         networks = halves_by_type(network) if network.whole else [network]
         self._fleets = network.fleets[: len(networks)]
         self._sides = [side for each in networks for side in each.sides]

@@ -8,18 +8,21 @@ import numpy as np
 from vrpb.core.implications import route_range
 from vrpb.core.instance import Instance
 from vrpb.core.runtime.run import Run
-from vrpb.models.bounds.ladder import climb_ladder
+from vrpb.models.bounds.ladder import climb_ladder, is_too_large
 from vrpb.models.bounds.q_routes import Prices
+from vrpb.models.branch_price.annealing import anneal
 from vrpb.models.branch_price.context import Context
 from vrpb.models.branch_price.master import walks
 from vrpb.models.branch_price.master.node import Node
 from vrpb.models.branch_price.master.rows import fixed_rows
+from vrpb.models.branch_price.master.smoothed_master import SmoothedMaster
 from vrpb.models.branch_price.parameters import Parameters
 from vrpb.models.branch_price.pricing.graphs import first_memory
-from vrpb.models.branch_price.tree import Tree
+from vrpb.models.branch_price.tree import SOURCE, Tree
 from vrpb.models.network import Network
 from vrpb.models.proof.recording import with_provable_ceiling
-from vrpb.models.stopping import FinishedError
+from vrpb.models.route_network import build_route_network
+from vrpb.models.stopping import FinishedError, TooManyLabelsError
 
 
 def solve_branch_price(instance: Instance, run: Run, parameters: Parameters | None = None) -> None:
@@ -31,11 +34,34 @@ def solve_branch_price(instance: Instance, run: Run, parameters: Parameters | No
         return
     with suppress(FinishedError):
         network, prices = climb_ladder(instance, run, parameters.ladder)
+        if network.pooled:
+            prices = _bound_pooled(network, prices, run, parameters)
+            if is_too_large(instance, len(instance.vehicle_types), parameters.ladder):
+                return
+            network = build_route_network(instance)
         if run.notes is not None:
             network = with_provable_ceiling(network)
             parameters = replace(parameters, mip_columns=-1)  # a MIP leaves no proof
         root = _root(network, prices, run, parameters)
         Tree(Context(network, run, parameters), root).search()
+
+
+def _bound_pooled(
+    network: Network, prices: Prices | None, run: Run, parameters: Parameters
+) -> Prices:
+    """The root of the relaxation, as far as the smoothed master goes. Returns where it ends."""
+    root = _root(network, prices, run, parameters)
+
+    def post(bound: float) -> None:
+        root.bound = max(root.bound, bound)
+        if bound < network.ceiling:
+            run.offer_bound(bound, network.source(SOURCE))
+
+    master = SmoothedMaster(network, root, parameters)
+    with suppress(TooManyLabelsError):
+        anneal(Context(network, run, parameters), root, master, post)
+    visits = np.append(0.0, master.prices[: network.instance.customers])
+    return Prices(visits, np.zeros_like(visits), np.zeros(0))
 
 
 def _root(network: Network, prices: Prices | None, run: Run, parameters: Parameters) -> Node:
@@ -45,6 +71,7 @@ def _root(network: Network, prices: Prices | None, run: Run, parameters: Paramet
         centre = np.concatenate([prices.prizes[1:], potentials, prices.routes])
         centre = np.pad(centre, (0, fixed_rows(network) - len(centre)))  # skips are not limited
     size = parameters.first_route_memory if network.whole else parameters.first_memory
+    plan = None if network.pooled else run.plan
     return Node(
         bound=max(0.0, run.bound),
         fleets=network.fleets,
@@ -52,7 +79,7 @@ def _root(network: Network, prices: Prices | None, run: Run, parameters: Paramet
         allowed=np.isfinite(network.costs),
         memory=first_memory(network, size),
         rows=[],
-        walks=walks.NO_WALKS if run.plan is None else walks.of_plan(network, run.plan),
+        walks=walks.NO_WALKS if plan is None else walks.of_plan(network, plan),
         centre=centre,
         main_alone=network.has_pairs,
         notes=run.notes,

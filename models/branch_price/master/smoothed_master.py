@@ -37,6 +37,10 @@ OFF = 0.01  # and its row is off by this much
 class SmoothedMaster(Columns):
     """A pull towards `node.centre`, which trails the prices, keeps them bounded."""
 
+    _strides: Floats
+    _offset: Floats  # of the prices from the centre
+    _errors: Floats
+
     def __init__(self, network: Network, node: Node, parameters: Parameters) -> None:
         super().__init__(network, node)
         self._parameters, self.heat = parameters, parameters.first_heat
@@ -135,9 +139,9 @@ class SmoothedMaster(Columns):
         self._start_striding(self._matrix.shape[1])
 
     def _start_striding(self, count: int) -> None:
-        self._strides: Floats = np.ones(count)
-        self._offset: Floats = np.zeros(count)  # of the prices from the centre
-        self._errors: Floats = np.zeros(count)
+        self._strides = np.ones(count)
+        self._offset = np.zeros(count)
+        self._errors = np.zeros(count)
         self._running = np.zeros(count, np.bool_)
 
     def _reduced_costs(self) -> Floats:

@@ -2,14 +2,16 @@
 
 import itertools
 import math
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
 import pytest
 
-from support.family import brute_force, family_instance, random_plan, true_cost
+from support.family import brute_force, family_instance, random_features, random_plan, true_cost
 from vrpb.core.feasibility import route_fits
 from vrpb.core.instance import Instance
+from vrpb.core.problem.features import Feature
 from vrpb.core.runtime.budget import Budget
 from vrpb.core.runtime.run import Run
 from vrpb.instances.generator.random_instances import generate
@@ -75,6 +77,29 @@ def test_labelling_finds_the_cheapest_route_that_keeps_the_rules(buckets):
             assert costs.min(initial=0) == pytest.approx(reduced.min(initial=0)), seed
             negative += costs.min(initial=0) < 0
     assert negative > 10
+
+
+def test_pooled_depots_bound_the_optimum_and_leave_the_proof_to_the_true_ones():
+    parameters, pooled_sources = Parameters(Ladder(pooling_customers=0, ascent_customers=0)), 0
+    for seed in range(20):
+        features = {*random_features(seed), Feature.DEPOTS}
+        drawn = family_instance(seed, features, customers=5, badly_scaled=False)
+        kind = drawn.vehicle_types[0]
+        kinds = tuple(replace(kind, depot=depot) for depot in range(drawn.depot_count))
+        instance = replace(
+            drawn, vehicle_types=kinds, fleet="free" if not kind.count else drawn.fleet
+        )
+        optimum, run, posts = brute_force(instance)[0], Run(instance, Budget(300)), []
+        run.offer_bound = lambda *post, run=run, posts=posts: (
+            posts.append(post),
+            Run.offer_bound(run, *post),
+        )
+        solve_branch_price(instance, run, parameters)
+        assert run.settled, seed
+        assert run.cost == pytest.approx(optimum, rel=1e-7), seed
+        assert all(bound <= optimum * (1 + 1e-12) for bound, _ in posts), seed
+        pooled_sources += any("choose its depots" in source for _, source in posts)
+    assert pooled_sources >= 5
 
 
 def test_a_detour_that_is_faster_than_the_direct_way_is_kept():
