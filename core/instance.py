@@ -24,7 +24,8 @@ from vrpb.core.problem.rules import MIXED, Rules, given
 from vrpb.core.problem.times import ROUNDING, UNITS_IN_AN_HOUR
 from vrpb.core.problem.vehicles import VehicleType
 
-LONGEST_HORIZON = 1_000  # typical days; a later limit stands for none, and widens no tolerance
+LONGEST_HORIZON = 1_000  # typical days, or narrowest windows; a later limit widens no tolerance
+NO_WIDTH = 1e-8  # of its end; a window that is narrower is a single moment
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -210,7 +211,10 @@ class Instance(Data):
         day = max(times.earliest.max(), *(kind.start for kind in kinds)) + times.service.max()
         day += 2 * np.sort(trips)[(len(trips) - 1) // 2] if len(trips) else 0.0
         horizon = limits[np.isfinite(limits)].max(initial=0.0)
-        return ROUNDING * float(min(horizon, LONGEST_HORIZON * day or horizon))
+        widths = limits - np.append(times.earliest, [(kind.start, 0.0) for kind in kinds])
+        spans = np.concatenate([[day], limits, widths[widths > NO_WIDTH * limits]])
+        shortest = spans.min(where=spans > 0, initial=math.inf)
+        return ROUNDING * float(min(horizon, LONGEST_HORIZON * shortest))
 
     def types_of(self, plan: Plan) -> list[VehicleType]:
         """The vehicle of each route."""

@@ -190,6 +190,22 @@ def test_a_delay_that_a_float_sum_would_lose_is_seen():
     assert not is_valid(instance, Plan([[1, 2, 3]]))
 
 
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"windows": [(1.7e9, 1.7e9 + 3600), (0, INF), (0, INF), (1.7e9, 1.7e9 + 29)]},
+        {
+            "windows": [(0, 4e9)] * 3 + [(0, 29)],
+            "durations": [[0, 10, 4e9, 4e9], *[[10] * 4] * 3],
+        },
+    ],
+    ids=["timestamps", "placeholders"],
+)
+def test_huge_times_elsewhere_hide_no_delay(changes):
+    (found,) = check(line(**changes), Plan([[1, 2, 3]])).violations
+    assert (found.rule, found.amount) == ("time-window", 1)
+
+
 def test_a_length_on_the_globe_has_its_unit_and_two_decimals():
     instance = line(distance="haversine", max_distance=6671.7)
     (found,) = check(instance, Plan([[1, 2, 3]])).violations
