@@ -58,6 +58,7 @@ def add_times(model: Model, data: ModelData, x: dict[Leg, Term]) -> None:
 
     def follows(before: Term, after: Term, time: float, lead: float, legs: list[Term]) -> Relation:
         """before + time <= after where a leg is driven; before - after never exceeds `lead`."""
+        time = min(time, 2 * timing.horizon + 1)  # too long either way, and a solver copes with it
         big_m = max(0, lead + time)
         terms = [before, -1 * after, *(big_m * v for v in legs if big_m)]
         return data.total(model, terms) <= big_m - time

@@ -84,6 +84,14 @@ def test_a_route_that_needs_nearly_all_of_the_tolerance_is_not_cut_off(rule):
     assert_decides(far_cluster(vehicles=1, **details))
 
 
+@both_strengths
+def test_placeholders_for_no_deadline_and_no_road(strengthen):
+    durations = np.ones((4, 4))
+    durations[1, 2] = 1e14
+    instance = far_cluster(windows=[(0, 9), *[(0, 1e14)] * 3], durations=durations)
+    assert_decides(instance, strengthen=strengthen)
+
+
 @pytest.mark.parametrize(("factor", "offset"), [(1e-9, 0), (1e9, 0), (1e3, 1.7e9)])
 def test_times_of_any_magnitude(factor, offset):
     for seed in range(6):
