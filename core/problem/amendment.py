@@ -17,6 +17,7 @@ from vrpb.core.problem.vehicles import VehicleType
 
 CHOICES = {"fleet": FLEET_RULES, "distance": DISTANCE_RULES, "order": ORDERS}
 HOURS_OR_MINUTES = 24  # beside times of day, a bare duration up to this could be either
+SECOND_VISIT = " (pickup)"  # ends the id and the name of a stop's second visit
 FASTEST_KM_AN_HOUR = 1_000  # a higher speed is in the unit of the matrix already
 
 
@@ -137,7 +138,7 @@ def _split(data: Data) -> Data:
 
     def marked(labels: tuple[str, ...]) -> tuple[str, ...]:
         pairs = zip(labels, second, strict=True)
-        return tuple(f"{label} (pickup)" if label and twin else label for label, twin in pairs)
+        return tuple(label + SECOND_VISIT if label and twin else label for label, twin in pairs)
 
     return replace(
         visits,

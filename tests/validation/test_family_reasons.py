@@ -12,6 +12,7 @@ import pytest
 from support.family import brute_force, family_instance
 from vrpb import Instance, VehicleType
 from vrpb.core.problem.times import Clock
+from vrpb.engine import remedies
 from vrpb.validation.diagnosis import diagnose
 from vrpb.validation.reasons import single_stops
 
@@ -150,3 +151,14 @@ def test_a_stop_that_may_be_left_out_is_no_reason():
     instance = day(max_distance=50, skip_costs=[INF, INF, INF, 9])
     assert "use --allow-skips to leave it out" in diagnose(instance)
     assert diagnose(instance.with_rules(allow_skips=True)) is None
+
+
+def test_a_remedy_on_a_clock_of_timestamps_is_enough():
+    instance = day(windows=[(1.7e9, 1.7e9 + 59)] * 4)
+    assert "let the day last until 1700000060 or later" in diagnose(instance)
+
+
+@pytest.mark.parametrize("pickup", [0, 1])
+def test_mixed_order_is_not_tried_on_visits_that_it_would_join_again(pickup):
+    instance = day((0, 99), ANY, ANY, ANY, pickups=[0, pickup, 0, 0], split_stops=True)
+    assert ("--order mixed" in dict(remedies._relaxations(instance))) == (not pickup)

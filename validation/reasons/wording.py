@@ -20,7 +20,8 @@ def or_skip(instance: Instance, stops: Bools | list[int] | slice, them: str) -> 
 
 
 def rounded_up(number: float, places: int = 2) -> float:
-    return math.ceil(number * (1 - NOISE) * 10.0**places) / 10.0**places
+    steps = number * 10.0**places
+    return math.ceil(steps - min(NOISE * steps, 1e-3)) / 10.0**places
 
 
 def moment_by(clock: Clock, time: float) -> str:
