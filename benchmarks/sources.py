@@ -13,6 +13,7 @@ class Case(NamedTuple):
     name: str
     instance: vrpb.Instance
     reference: Reference
+    path: Path
 
     def gap(self, cost: float | None) -> float:
         """Percent above the reference: 0 within its precision, inf for no plan."""
@@ -36,4 +37,4 @@ def cases(sources: Sequence[str]) -> Iterator[Case]:
             reference = find_reference(instance, path)
             if reference is None:
                 raise SystemExit(f"{path} is not the benchmark of that name")
-            yield Case(path.stem, instance, reference)
+            yield Case(path.stem, instance, reference, path)

@@ -1,5 +1,8 @@
 """Bounds that come at once: nearest neighbours, the radial bound and an assignment."""
 
+from collections.abc import Callable, Mapping
+from typing import Any
+
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial import KDTree
@@ -11,7 +14,7 @@ from vrpb.core.problem.distances import ROUNDINGS, points_in_space
 from vrpb.core.runtime.notes import Note
 from vrpb.core.runtime.run import Run
 from vrpb.models.network import Network
-from vrpb.models.scaling import LONG_SUM_ERROR
+from vrpb.models.scaling import LONG_SUM_ERROR, SUM_ERROR
 
 ASSIGNMENT_NODES = 1_300
 CHORD_NOISE = 1e-10  # kilometres
@@ -20,16 +23,61 @@ SAFETY = 1 - LONG_SUM_ERROR
 
 def offer_simple_bounds(instance: Instance, run: Run) -> None:
     """The bounds that need no matrix beyond the instance's own."""
-    bounds = {"nearest neighbours": neighbour_bound(instance)}
-    if run.notes is not None:  # with a proof, the spanning trees stand in for the radial bound
-        if np.isfinite(value := SAFETY * bounds["nearest neighbours"]):
-            run.note(Note(value, "arcs", {"visits": np.zeros(instance.customers)}))
-    elif not instance.features:
+    if not instance.features:
         vehicles = route_range(instance)[0] * instance.vehicle_cost
-        bounds = {"radial": radial_bound(instance) + vehicles, **bounds}
-    for source, value in bounds.items():
-        if np.isfinite(value):
-            run.offer_bound(SAFETY * value, source)
+        _offer(run, radial_bound(instance) + vehicles, "radial", lambda: _radial_hints(instance))
+    free = {"visits": np.zeros(instance.customers)}
+    _offer(run, neighbour_bound(instance), "nearest neighbours", lambda: free)
+
+
+def offer_assignment_bound(network: Network, run: Run) -> None:
+    """The cheapest choice of one successor for each customer and each start from the depot."""
+    fewest, most = network.fleets[0]
+    customers = network.instance.customers
+    if customers + fewest > ASSIGNMENT_NODES:
+        return
+    nodes = np.concatenate([np.zeros(fewest, np.int64), np.arange(1, customers + 1)])
+    costs = network.costs.copy()
+    if most > fewest:  # further routes appear as a pass through the depot between two customers
+        costs[1:, 1:] = np.minimum(costs[1:, 1:], costs[1:, :1] + costs[:1, 1:])
+    # A dear arc in place of a missing one keeps the assignment solvable, and is a relaxation.
+    table = np.minimum(costs[np.ix_(nodes, nodes)], network.ceiling)
+    rows, heads = linear_sum_assignment(table)
+    value = float(table[rows, heads].sum())
+    _offer(run, value, "assignment", lambda: _assignment_hints(network, table, heads))
+
+
+def _offer(run: Run, bound: float, source: str, hints: Callable[[], Mapping[str, Any]]) -> None:
+    if np.isfinite(bound):
+        if run.notes is not None:
+            run.note(Note(SAFETY * bound, "arcs", hints()))
+        run.offer_bound(SAFETY * bound, source)
+
+
+def _radial_hints(instance: Instance) -> dict[str, Floats]:
+    """No arc is shorter than what it adds to the round trip and takes off the way home."""
+    lengths = round_trips(instance)[0]
+    home = lengths / 2 if instance.matrix is None else _shortest_paths(instance.matrix.T)
+    return {"visits": home[1:], "heights": lengths[1:]}
+
+
+def _assignment_hints(network: Network, table: Floats, heads: Ints) -> dict[str, Any]:
+    """SciPy does not tell the prices, so Bellman and Ford's algorithm finds them again."""
+    instance, chosen = network.instance, table[np.arange(len(table)), heads]
+    entering, changed = np.zeros(len(table)), np.ones(len(table), np.bool_)
+    for _ in range(len(table)):
+        rows = changed[heads]
+        through = table[rows] + (entering[heads] - chosen)[rows, None]
+        least = through.min(axis=0, initial=np.inf)
+        changed = least < entering - SUM_ERROR * (np.abs(entering) + chosen.max())
+        entering[changed] = least[changed]
+    own = slice(-instance.customers, None)
+    # The network has the vehicle's cost on links, and a proof has it on the way home.
+    before_link = instance.vehicle_cost * ~instance.is_pickup[1:]
+    return {
+        "visits": (chosen - entering[heads])[own] - before_link,
+        "depot": (network.costs[0, 1:] - entering[own]).min() - instance.vehicle_cost,
+    }
 
 
 def radial_bound(instance: Instance) -> float:
@@ -90,18 +138,3 @@ def neighbour_bound(instance: Instance) -> float:
     home = cheapest[list(instance.depots)].min() + min(kind.fixed_cost for kind in kinds)
     routes = route_range(instance)[0]
     return float(customers[1 : instance.customers + 1].sum() + (routes and routes * home))
-
-
-def assignment_bound(network: Network) -> float:
-    """The cheapest choice of one successor for each customer and each start from the depot."""
-    fewest, most = network.fleets[0]
-    customers = network.instance.customers
-    if customers + fewest > ASSIGNMENT_NODES:
-        return 0.0
-    nodes = np.concatenate([np.zeros(fewest, np.int64), np.arange(1, customers + 1)])
-    costs = network.costs.copy()
-    if most > fewest:  # further routes appear as a pass through the depot between two customers
-        costs[1:, 1:] = np.minimum(costs[1:, 1:], costs[1:, :1] + costs[:1, 1:])
-    # A dear arc in place of a missing one keeps the assignment solvable, and is a relaxation.
-    table = np.minimum(costs[np.ix_(nodes, nodes)], network.ceiling)
-    return SAFETY * float(table[linear_sum_assignment(table)].sum())

@@ -8,11 +8,7 @@ from vrpb.core.problem.features import Feature, in_words
 from vrpb.core.runtime.notes import Note
 from vrpb.core.runtime.run import Run
 from vrpb.models.bounds.arc_relaxation import RootRelaxation
-from vrpb.models.bounds.instant import (
-    SAFETY,
-    assignment_bound,
-    offer_simple_bounds,
-)
+from vrpb.models.bounds.instant import SAFETY, offer_assignment_bound, offer_simple_bounds
 from vrpb.models.bounds.parameters import Ladder
 from vrpb.models.bounds.q_routes import Ascent, Prices
 from vrpb.models.bounds.spanning_trees import climb_forest
@@ -50,8 +46,7 @@ def _climb_to_matrix(instance: Instance, run: Run, parameters: Ladder) -> Networ
     if too_large or run.finished:
         raise FinishedError
     network = build_network(instance)
-    if run.notes is None:  # SciPy does not tell the prices that would prove it
-        run.offer_bound(assignment_bound(network), "assignment")
+    offer_assignment_bound(network, run)
     if instance.customers in parameters.arc_relaxation_customers:
         seconds = (instance.customers / parameters.arc_relaxation_pace) ** 2
         with run.budget.limited(min(seconds, run.budget.remaining / 2)):

@@ -7,6 +7,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from vrpb.core.arrays import Ints
+from vrpb.core.instance import Instance
 from vrpb.core.runtime.notes import Note, Notes
 from vrpb.models.branch_price.context import Context
 from vrpb.models.branch_price.master.duals import Priced
@@ -14,17 +15,31 @@ from vrpb.models.branch_price.master.node import Node
 from vrpb.models.branch_price.master.rows import Branch, CapacityCut, SubsetRow
 from vrpb.models.network import Network
 
+MAX_PRICED = 5_000  # customers; the checker prices no routes over more
 _triples: WeakKeyDictionary[SubsetRow, dict[str, Any]] = WeakKeyDictionary()
 
 
 def with_provable_ceiling(network: Network) -> Network:
+    return replace(network, ceiling=max(network.ceiling, _ceiling(network.instance)))
+
+
+def note_too_many(instance: Instance, notes: Notes, stops: list[int]) -> None:
+    """All routes together cannot visit these stops, so each may earn more than any plan costs."""
+    ceiling, chosen = _ceiling(instance), np.isin(np.arange(1, instance.customers + 1), stops)
+    notes.add(Note(ceiling, "arcs", {"visits": 0 * chosen}))  # serves where no arc leads to one
+    if instance.customers <= MAX_PRICED:
+        remembered = np.tile(chosen, (instance.customers, 1))
+        notes.add(Note(ceiling, "routes", {"visits": ceiling * chosen, "neighbours": remembered}))
+
+
+def _ceiling(instance: Instance) -> float:
     """A bound that reaches this one shows the checker, too, that no plan exists."""
-    instance = network.instance
-    lengths = instance.distance_matrix()
-    longest = lengths.max(where=np.isfinite(lengths), initial=0.0)
+    nodes = np.arange(len(instance.ids))
+    rows = (instance.distances(node, nodes) for node in nodes)
+    longest = max(row.max(where=np.isfinite(row), initial=0.0) for row in rows)
     trips = [k.fixed_cost + 2 * k.distance_cost * longest for k in instance.vehicle_types]
     dearest = instance.skip_costs[instance.optional].max(initial=max(trips))
-    return replace(network, ceiling=max(network.ceiling, 1.01 * instance.customers * dearest + 1))
+    return float(1.01 * instance.customers * dearest + 1)
 
 
 def note_pricing(context: Context, node: Node, priced: Priced) -> None:

@@ -12,6 +12,8 @@ from vrpb.core.runtime.notes import Notes
 from vrpb.core.runtime.run import Run
 from vrpb.models.proof.assembly import assemble
 from vrpb.validation.proof.document import FORMAT_VERSION, read_hints
+from vrpb.validation.reasons.single_stops import unservable_stops
+from vrpb.validation.reasons.small_fleet import clashing_stops
 
 
 def with_proof(instance: Instance, result: Result, notes: Notes) -> Result:
@@ -55,9 +57,14 @@ def for_its_plan(instance: Instance, result: Result) -> Result:
 
 
 def prove_infeasible(instance: Instance, run: Run) -> None:
-    """The reason that the run has is in words, so the tree must show it again."""
+    """The reason that the run has is in words, so prices must show it again."""
     from vrpb.models.branch_price.driver import solve_branch_price
+    from vrpb.models.proof.recording import note_too_many
 
+    assert run.notes is not None
+    if stops := unservable_stops(instance)[:1] or clashing_stops(instance):
+        note_too_many(instance, run.notes, stops)
+        return
     again = Run(instance, run.budget)
     again.notes = run.notes
     solve_branch_price(instance, again)

@@ -32,10 +32,7 @@ def derived_bound(instance: Instance, hints: Hints) -> float:
             least = min(least, case.bound)
         else:
             waiting += [_child(problem, case, branch, high) for high in (True, False)]
-    bound, (unit, ceiling) = least / Fraction(2) ** hints.scale, problem.step_and_ceiling()
-    if bound > ceiling:
-        return math.inf
-    return float(unit * math.ceil(bound / unit) if unit else bound)
+    return problem.concluded(least / Fraction(2) ** hints.scale)
 
 
 def _bound_by(step: Step, problem: Problem, kinds: list[Kind], case: Case) -> int:

@@ -13,7 +13,7 @@ FORMAT_VERSION = 1
 LARGEST, PRICE_TOTAL = 2**53, 2**56  # of any number, and of the sizes of all prices in one step
 MAX_SCALE, MAX_DEPTH, MAX_NEIGHBOURS, MAX_TRIPLES = 200, 1_000, 60, 630
 FURTHER = {  # by rule: a list beside `visits`, and the range of its numbers
-    "arcs": None,
+    "arcs": ("heights", 0, LARGEST),
     "trees": ("heights", 0, LARGEST),
     "loads": ("weights", 1, 2**20),
     "routes": ("links", -LARGEST, LARGEST),
@@ -90,9 +90,9 @@ class Step:
     def __init__(self, step: Any, hints: Hints, depth: int) -> None:
         self.rule, shape = step["rule"], (hints.customers,)
         _require(self.rule in FURTHER, "a step has an unknown rule")
-        self.visits = self.further = np.append(0, _numbers(step["visits"], "visits", shape))
-        if further := FURTHER[self.rule]:
-            self.further = np.append(0, _numbers(step[further[0]], further[0], shape, *further[1:]))
+        self.visits = np.append(0, _numbers(step["visits"], "visits", shape))
+        key, low, high = FURTHER[self.rule]
+        self.further = np.append(0, _numbers(step.get(key, [0] * shape[0]), key, shape, low, high))
         self.depot = int(_numbers(step.get("depot", 0), "depot", ()))
         self.sets = _priced(step, "sets", hints.sets)
         self.triples = _priced(step, "triples", hints.triples)

@@ -13,6 +13,7 @@ from vrpb.validation.proof.document import Hints
 
 NONE = 2**61  # the cost of what is impossible; every other cost stays below half of it
 FINEST = 10**8  # the largest denominator of a step that all lengths are multiples of
+ROUNDED = {"round": Fraction(1), "dimacs": Fraction(1, 10)}  # that step, by the rule for lengths
 
 
 class Problem:
@@ -97,23 +98,27 @@ class Problem:
         lengths = np.min([self.instance.distances(*pair) for pair in ends], axis=0)
         return self.ticks(lengths, min(kind.distance_cost for kind in self.instance.vehicle_types))
 
-    def step_and_ceiling(self) -> tuple[Fraction, Fraction]:
-        """What all plans cost a multiple of, in decimals, or else 0; and more than any costs."""
+    def concluded(self, bound: Fraction) -> float:
+        """Rounded up to what all plans cost a multiple of; inf if none costs so much."""
         instance, nodes = self.instance, np.arange(len(self.instance.ids))
-        unit = {"round": Fraction(1), "dimacs": Fraction(1, 10)}.get(instance.distance, Fraction(0))
-        longest, seen = 0.0, {math.inf}
-        for row in (instance.distances(node, nodes) for node in nodes):
-            longest = max(longest, row[row < math.inf].max())
-            if instance.distance not in ("round", "dimacs") and unit.denominator <= FINEST:
-                unit = _divisor(unit, *map(_decimal, new := set(row.tolist()) - seen))
-                seen |= new
         skips = [*map(_decimal, instance.skip_costs[instance.optional])]
         types = compress(instance.vehicle_types, (most for _, most in self.fleets))
         kinds = [(_decimal(k.fixed_cost), _decimal(k.distance_cost)) for k in types]
-        whole = unit.denominator <= FINEST or not any(rate for _, rate in kinds)
+        unit, seen = ROUNDED.get(instance.distance, Fraction(0)), {math.inf}
+        dearest = max(skips, default=Fraction(0))  # what a plan pays for one customer, at most
+        for row in (instance.distances(node, nodes) for node in nodes):
+            longest = Fraction(row[row < math.inf].max())
+            dearest = max([dearest, *(fixed + 2 * rate * longest for fixed, rate in kinds)])
+            possible = 1000 * bound <= 1001 * instance.customers * dearest
+            if instance.distance not in ROUNDED and unit.denominator <= FINEST:
+                unit = _divisor(unit, *map(_decimal, new := set(row.tolist()) - seen))
+                seen |= new
+            elif possible:
+                break  # the other rows would change nothing
         step = _divisor(*skips, *(_divisor(fixed, rate * unit) for fixed, rate in kinds))
-        dearest = max(skips + [fixed + 2 * rate * Fraction(longest) for fixed, rate in kinds])
-        return step * whole, instance.customers * dearest * 1001 / 1000
+        if step and (unit.denominator <= FINEST or not any(rate for _, rate in kinds)):
+            bound = step * math.ceil(bound / step)
+        return float(bound) if possible else math.inf
 
 
 def plus(one: Ints, other: Ints | int) -> Ints:

@@ -19,9 +19,11 @@ def by_arcs(problem: Problem, step: Step) -> int:
     """Each customer is entered once and left once, and each route has its own arc home."""
     nodes, leaving = problem.nodes, np.append(step.depot, step.visits[1:])
     bound = sum(step.visits.tolist()) + sum(p * problem.need(s)[-1] for s, p in step.sets)
+    bound += _climbs(problem, heights := step.further)
     for head in map(np.array, nodes):
         usable = problem.may_follow(nodes, head, problem.largest)
-        costs, earned = np.where(usable, problem.cheapest_driving(nodes, head), NONE), 0 * nodes
+        costs = np.where(usable, problem.cheapest_driving(nodes, head), NONE)
+        earned = np.maximum(0, heights[head] - heights)
         for members, price in (priced for priced in step.sets if head in priced[0]):
             earned += price
             earned[members] -= price
@@ -40,9 +42,7 @@ def by_trees(problem: Problem, step: Step) -> int:
         earned = prices[tails] + prices[heads] + np.abs(heights[tails] - heights[heads])
         return plus(problem.cheapest_driving(tails, heads), -earned)
 
-    order = 1 + np.argsort(-heights[1:])
-    climbs = zip(problem.need(order)[1:], np.diff(heights[order], append=0).tolist(), strict=True)
-    bound = 2 * sum(prices.tolist()) - 2 * sum(routes * change for routes, change in climbs)
+    bound = 2 * sum(prices.tolist()) + 2 * _climbs(problem, heights)
     for part in (early, late):  # Prim's algorithm
         newest, waiting, keys = part[0], part[1:], np.full(len(part) - 1, NONE)
         while len(waiting):
@@ -55,6 +55,13 @@ def by_trees(problem: Problem, step: Step) -> int:
     if problem.instance.allow_pickup_only:
         links += [int(net(early[0], late[1:]).min(initial=NONE))] * problem.routes[1]
     return 0 if problem.optional.any() else bound + _closing(problem, links)
+
+
+def _climbs(problem: Problem, heights: Ints) -> int:
+    """The least that all routes together go up, from the depot at height 0."""
+    order = 1 + np.argsort(-heights[1:])
+    steps = zip(problem.need(order)[1:], np.diff(heights[order], append=0).tolist(), strict=True)
+    return -sum(routes * change for routes, change in steps)
 
 
 def _closing(problem: Problem, arcs: list[int]) -> int:

@@ -30,9 +30,7 @@ class Obstacle(NamedTuple):
 
 def unservable_stop(instance: Instance) -> str | None:
     """The worst such customer, with what stops the type that comes closest to serving it."""
-    if instance.customers > ALWAYS_SEARCHED and not _unserved(instance, direct=True)[0].any():
-        return None
-    unserved, obstacles = _unserved(instance, direct=False)
+    unserved, obstacles = _searched(instance)
     if not unserved.any():
         return None
     # One that no way reaches in time may only lie behind another that is late.
@@ -60,6 +58,19 @@ def unservable_stop(instance: Instance) -> str | None:
     others = [node for node in np.flatnonzero(unserved).tolist() if node != stop]
     also = f" ({counted(len(others), 'other')} cannot be served either: {listed(instance, others)})"
     return f"{cause}: {remedy}{or_skip(instance, [stop], 'it')}{also if others else ''}"
+
+
+def unservable_stops(instance: Instance) -> list[int]:
+    """All such customers."""
+    return np.flatnonzero(_searched(instance)[0]).tolist()
+
+
+def _searched(instance: Instance) -> tuple[Bools, dict[VehicleType, list[Obstacle]]]:
+    if instance.customers > ALWAYS_SEARCHED:
+        straight = _unserved(instance, direct=True)
+        if not straight[0].any():
+            return straight
+    return _unserved(instance, direct=False)
 
 
 def _unserved(instance: Instance, direct: bool) -> tuple[Bools, dict[VehicleType, list[Obstacle]]]:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from vrpb.core.arrays import Bools
+from vrpb.core.arrays import Bools, Floats
 from vrpb.core.implications import (
     largest_capacities,
     openers,
@@ -96,30 +96,29 @@ def too_few_hours(instance: Instance) -> str | None:
     )
 
 
-def clashing_windows(instance: Instance) -> str | None:
-    """More customers than routes, of which no two can be served by one vehicle in time."""
+def clashing_stops(instance: Instance) -> list[int]:
+    """More customers than routes, of which no two can be served by one vehicle in time; or none."""
     times, due, most = instance.times, _due(instance), route_range(instance)[1]
     if Feature.WINDOWS not in instance.features or due.sum() <= most:
-        return None
+        return []
     if times is None or instance.customers > MOST_FOR_PAIRS:
-        return None
-    nodes = np.arange(len(due))
-    legs = leg_times(instance)(nodes[:, None], nodes)
-    legs[list(instance.depots)] = math.inf
-    quickest = np.where(usable_arcs(instance), legs, math.inf)
-    np.fill_diagonal(quickest, 0.0)
-    for via in nodes:  # Floyd and Warshall; SciPy's takes a time of 0 for no arc
-        np.minimum(quickest, quickest[:, via, None] + quickest[via], out=quickest)
-    deadlines = times.latest + instance.time_tolerance
+        return []
+    quickest, deadlines = _quickest(instance), times.latest + instance.time_tolerance
     too_late = np.isinf(quickest) | beyond(times.earliest[:, None] + quickest, deadlines)
     apart = _clique(too_late & too_late.T & due & due[:, None])
-    if len(apart) <= most:
+    return apart if len(apart) > most else []
+
+
+def clashing_windows(instance: Instance) -> str | None:
+    times, apart = instance.times, clashing_stops(instance)
+    if times is None or not apart:
         return None
     if len(apart) == 2 and instance.order != MIXED:
         delivery, pickup = sorted(apart, key=lambda stop: instance.is_pickup[stop])
-        in_reverse = times.earliest[pickup] + legs[pickup, delivery] <= times.latest[delivery]
+        arrival = times.earliest[pickup] + leg_times(instance)(pickup, delivery)
+        in_reverse = arrival <= times.latest[delivery]
         one_each = instance.is_pickup[pickup] > instance.is_pickup[delivery]
-        if one_each and in_reverse and math.isfinite(quickest[delivery, pickup]):
+        if one_each and in_reverse and math.isfinite(_quickest(instance)[delivery, pickup]):
             clock = times.clock
             return (
                 f"the windows force the delivery to {listed(instance, [delivery])} (from "
@@ -129,6 +128,18 @@ def clashing_windows(instance: Instance) -> str | None:
             )
     cause = f"no vehicle can serve two of {listed(instance, apart)} within their windows"
     return _too_few(instance, f"{cause}, so they need {len(apart):,} vehicles", len(apart))
+
+
+def _quickest(instance: Instance) -> Floats:
+    """From the start of service at one customer to the arrival at another."""
+    nodes = np.arange(len(instance.ids))
+    legs = leg_times(instance)(nodes[:, None], nodes)
+    legs[list(instance.depots)] = math.inf
+    quickest = np.where(usable_arcs(instance), legs, math.inf)
+    np.fill_diagonal(quickest, 0.0)
+    for via in nodes:  # Floyd and Warshall; SciPy's takes a time of 0 for no arc
+        np.minimum(quickest, quickest[:, via, None] + quickest[via], out=quickest)
+    return quickest
 
 
 def _clique(edges: Bools) -> list[int]:

@@ -30,11 +30,17 @@ def forest_bound(instance):
     return run.bound
 
 
+def assignment_bound(instance):
+    run = Run(instance)
+    instant.offer_assignment_bound(build_network(instance), run)
+    return run.bound
+
+
 BOUNDS = {
     "forest": forest_bound,
     "radial": instant.radial_bound,
     "neighbours": instant.neighbour_bound,
-    "assignment": lambda instance: instant.assignment_bound(build_network(instance)),
+    "assignment": assignment_bound,
     "ascent": ascent_bound,
     "ascent on coarse loads": lambda instance: ascent_bound(instance, ascent_fine_loads=4),
 }

@@ -3,20 +3,26 @@
 import csv
 import gzip
 import json
+import math
 from dataclasses import replace
 
 import pytest
 
 import vrpb
 from support import CASES
+from support.oracle import random_instance
 from support.proofs import derived
 from vrpb.core.runtime.budget import Budget
 from vrpb.core.runtime.notes import Notes
 from vrpb.core.runtime.run import Run
 from vrpb.instances.files import proofs
+from vrpb.models.bounds import instant
 from vrpb.models.bounds.ladder import climb_ladder
 from vrpb.models.bounds.parameters import Ladder
+from vrpb.models.branch_price import driver
+from vrpb.models.network import build_network
 from vrpb.models.proof.assembly import assemble
+from vrpb.validation.diagnosis import diagnose
 
 PLAIN = CASES / "plain.vrpb"
 
@@ -61,6 +67,41 @@ def test_each_rung_of_the_ladder_has_a_proof(rules):
     for rule, kept in run.notes.best.items():
         hints = assemble(instance, Notes({rule: kept}), float("inf"))
         assert derived(instance, hints) >= kept[0].bound * (1 - 1e-7), rule
+
+
+def offer_assignment(instance, run):
+    instant.offer_assignment_bound(build_network(instance), run)
+
+
+@pytest.mark.parametrize("offer", [instant.offer_simple_bounds, offer_assignment])
+def test_the_instant_bounds_have_proofs(offer):
+    sources = set()
+    for instance in [*map(random_instance, range(60)), vrpb.generate(90, route_size=3)]:
+        run = Run(instance)
+        run.notes = Notes()
+        if diagnose(instance) is None:
+            offer(instance, run)
+            bound = derived(instance, assemble(instance, run.notes, math.inf))
+            assert bound >= run.bound * (1 - 1e-7)
+            sources.add(run.bound_source)
+    assert sources in ({"assignment"}, {"radial", "nearest neighbours"})
+
+
+@pytest.mark.parametrize(
+    ("rules", "reason"),
+    [
+        ({"capacity": 30}, "more than the capacity"),
+        ({"max_distance": 900}, "the shortest way"),
+        ({"max_duration": 900}, "coming back takes"),
+        ({"vehicles": 2, "capacity": 10**6}, "no vehicle can serve two"),
+    ],
+)
+def test_a_reason_that_names_stops_is_proven_with_no_search(monkeypatch, rules, reason):
+    monkeypatch.setattr(driver, "solve_branch_price", None)
+    instance = vrpb.generate(80, windows="capacity" not in rules or "vehicles" in rules)
+    result = vrpb.solve(instance := instance.with_rules(**rules), "branch-price", proof=True)
+    assert reason in result.message
+    assert vrpb.verify(instance, result).infeasible
 
 
 @pytest.mark.parametrize("name", ["bin-packing", "too-few-deliveries"])
