@@ -54,7 +54,8 @@ def measure(suite: str, seconds: float, case: Case) -> Figures:
         write_proof(path := Path(folder, "proof.json.gz"), result.proof)
         rules = downloads.rules(suite).items()
         flags = [f"--{k.replace('_', '-')}" + ("" if v is True else f"={v}") for k, v in rules]
-        command = [sys.executable, "-m", "vrpb", "verify", case.path, path, "--json", *flags]
+        command = [sys.executable, "-m", "vrpb", "verify", str(case.path), str(path), *flags]
+        command.append("--json")
         before = sum(os.times()[2:4])
         found = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
         verify, size = sum(os.times()[2:4]) - before, path.stat().st_size

@@ -94,13 +94,25 @@ def all_routes(instance):
         while waiting:
             start = waiting.pop()
             for route in ((*start, s) for s in range(1, rules.n + 1) if s not in start):
-                if rules.may_begin(kind, route):
+                if rules.may_begin(kind, route) and not _twins_descend(rules, *route[-2:]):
                     waiting.append(route)
                     if (cost := rules.closed_cost(kind, route)) is not None:
                         found.append(Route(kind + 1, route, cost / family.ONE**2))
     skips = np.flatnonzero(instance.optional).tolist()
     kind = len(instance.vehicle_types) + 1
     return found + [Route(kind, (stop,), instance.skip_costs[stop]) for stop in skips]
+
+
+def _twins_descend(rules, one, other=None):
+    """Whether a proof may assume that the two come the other way round."""
+
+    def traits(stop):
+        own = rules.gives[stop], rules.opens[stop], rules.closes[stop], rules.stay[stop]
+        ways = [[(t[stop][to], t[to][stop]) for to in range(len(t))] for t in tables]
+        return own, ways, stop * (any(rules.out[stop]) and any(rules.back[stop]))
+
+    tables = rules.length, rules.travel
+    return other is not None and other < one and traits(one) == traits(other)
 
 
 def fleets_of(instance):

@@ -36,12 +36,11 @@ def derived_bound(instance: Instance, hints: Hints) -> float:
 
 
 def _bound_by(step: Step, problem: Problem, kinds: list[Kind], case: Case) -> int:
-    """`kinds` is filled on first need."""
     if step.rule in ("arcs", "trees"):
         return (by_arcs if step.rule == "arcs" else by_trees)(problem, step)
     if len(problem.fleets) * len(problem.nodes) ** 2 > MAX_ARCS:
         raise OverflowError
-    kinds[:] = kinds or [Kind(problem, index) for index in range(len(problem.fleets))]
+    kinds[:] = kinds or [Kind(problem, k) for k in range(len(problem.fleets))]  # on first need
     if step.rule == "loads":
         return by_loads(problem, kinds, step)
     return by_routes(problem, kinds, case, step)

@@ -12,19 +12,13 @@ from vrpb.core.instance import Instance
 FORMAT_VERSION = 1
 LARGEST, PRICE_TOTAL = 2**53, 2**56  # of any number, and of the sizes of all prices in one step
 MAX_SCALE, MAX_DEPTH, MAX_NEIGHBOURS, MAX_TRIPLES = 200, 1_000, 60, 630
-FURTHER = {  # by rule: a list beside `visits`, and the range of its numbers
-    "arcs": ("heights", 0, LARGEST),
-    "trees": ("heights", 0, LARGEST),
-    "loads": ("weights", 1, 2**20),
-    "routes": ("links", -LARGEST, LARGEST),
-}
+FURTHER = {"arcs": "heights", "trees": "heights", "loads": "weights", "routes": "links"}  # by rule
+RANGES = {"heights": (0, LARGEST), "weights": (1, 2**20), "links": (-LARGEST, LARGEST)}
 
 
 def read_hints(instance: Instance, proof: Mapping[str, Any]) -> "Hints":
     try:
-        return Hints(
-            proof, instance.customers, len(instance.vehicle_types) + 1, len(instance.units)
-        )
+        return Hints(proof, instance)
     except InputError as error:
         fault = str(error)
     except KeyError as error:
@@ -37,14 +31,13 @@ def read_hints(instance: Instance, proof: Mapping[str, Any]) -> "Hints":
 class Hints:
     """The nodes are in preorder: after a branch comes its low subtree, and then its high one."""
 
-    def __init__(self, proof: Mapping[str, Any], customers: int, kinds: int, units: int) -> None:
-        self.customers, self.kinds = customers, kinds
+    def __init__(self, proof: Mapping[str, Any], instance: Instance) -> None:
+        customers, types = instance.customers, len(instance.vehicle_types)
+        self.customers, self.kinds = customers, types + 1
         self.scale = int(_numbers(proof["scale"], "scale", (), -MAX_SCALE, MAX_SCALE))
         self.target = int(_numbers(proof["target"], "target", (), 0))
-        main = _numbers(
-            proof.get("main", [[0, 1, 1]] * (kinds - 1)), "main", (kinds - 1, 3), 0, 255
-        )
-        _require(main[:, 0].max() < units, "main names a unit that is not there")
+        main = _numbers(proof.get("main", [[0, 1, 1]] * types), "main", (types, 3), 0, 255)
+        _require(main[:, 0].max() < len(instance.units), "main names a unit that is not there")
         self.main = [*main.tolist(), [0, 1, 1]]  # by kind: a unit, and the weights of its two ways
         self.sets = [self._group(members, "a set", -1) for members in proof["sets"]]
         self.triples = [
@@ -91,8 +84,8 @@ class Step:
         self.rule, shape = step["rule"], (hints.customers,)
         _require(self.rule in FURTHER, "a step has an unknown rule")
         self.visits = np.append(0, _numbers(step["visits"], "visits", shape))
-        key, low, high = FURTHER[self.rule]
-        self.further = np.append(0, _numbers(step.get(key, [0] * shape[0]), key, shape, low, high))
+        further = step.get(key := FURTHER[self.rule], [0] * hints.customers)
+        self.further = np.append(0, _numbers(further, key, shape, *RANGES[key]))
         self.depot = int(_numbers(step.get("depot", 0), "depot", ()))
         self.sets = _priced(step, "sets", hints.sets)
         self.triples = _priced(step, "triples", hints.triples)

@@ -40,7 +40,7 @@ class Kind:
         self._problem, instance, nodes = problem, problem.instance, problem.nodes
         self.skips = index == len(instance.vehicle_types)
         self.legs = [nodes] if instance.features else problem.halves  # a second leads backwards
-        self._clock: tuple[Ints, Ints, Ints] | None = None
+        self._clock: tuple[Ints, Ints, Ints] | None = None  # the use, low and high of time
         self._lengths: tuple[Ints, int] | None = None  # by arc, and the longest distance
         self._main, self._day = problem.main[index], NONE
         if self.skips:

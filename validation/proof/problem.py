@@ -3,6 +3,7 @@
 import math
 from fractions import Fraction
 from itertools import compress
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,7 +21,7 @@ class Problem:
     """Costs count ticks of 2^-scale. Kinds are the vehicle types, and then one for skips."""
 
     def __init__(self, instance: Instance, hints: Hints) -> None:
-        self.instance = instance
+        self.instance, self._twin = instance, _first_twins(instance)
         self.scale, self.target, self.main = hints.scale, hints.target, hints.main
         self.nodes = nodes = np.arange(instance.customers + 1)
         self.optional = instance.optional[nodes]
@@ -64,6 +65,7 @@ class Problem:
         """Whether the order allows the arcs, and both ends fit in one vehicle; they broadcast."""
         fits: Bools = (tails != heads) & ((tails > 0) | self.may_open[heads])
         fits &= ~self.late[tails] | self.late[heads] | (heads == 0)
+        fits &= (self._twin[tails] != self._twin[heads]) | (tails < heads)
         for (out, back), room in zip(self.loads, capacities, strict=True):
             for before, after in ((out, out), (back, out), (back, back)):
                 fits &= before[tails] + after[heads] <= room
@@ -124,6 +126,21 @@ class Problem:
 def plus(one: Ints, other: Ints | int) -> Ints:
     """A sum in which the impossible stays so."""
     return np.where((one == NONE) | (other == NONE), NONE, one + other)
+
+
+def _first_twins(instance: Instance) -> Ints:
+    """By node: the first customer of its sort. Two of a sort can swap where they are adjacent."""
+    matrix, times, first = instance.matrix, instance.times, dict[bytes, int]()
+    tables: list[Any] = [instance.coordinates] if matrix is None else [matrix, matrix.T]
+    if times is not None:
+        tables += [times.earliest, times.latest, times.service]
+        tables += [] if times.durations is None else [times.durations, times.durations.T]
+    twins, gives = np.arange(instance.customers + 1), instance.is_pickup
+    back = np.where(gives[:, None], instance.deliveries, instance.pickups)  # the other way
+    for node in (node for node in range(1, len(twins)) if not back[node].any()):
+        traits = np.hstack([gives[node], *(table[node] for table in tables)])
+        twins[node] = first.setdefault((traits + 0).tobytes(), node)  # -0 is 0
+    return twins
 
 
 def _decimal(number: float) -> Fraction:

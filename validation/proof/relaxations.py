@@ -37,12 +37,12 @@ def by_arcs(problem: Problem, step: Step) -> int:
 def by_trees(problem: Problem, step: Step) -> int:
     """Two spanning trees and a link for each route, with degrees and climbs priced in."""
     prices, heights, (early, late) = step.visits, step.further, problem.halves
+    bound = 2 * sum(prices.tolist()) + 2 * _climbs(problem, heights)
 
     def net(tails: Ints, heads: Ints) -> Ints:
         earned = prices[tails] + prices[heads] + np.abs(heights[tails] - heights[heads])
         return plus(problem.cheapest_driving(tails, heads), -earned)
 
-    bound = 2 * sum(prices.tolist()) + 2 * _climbs(problem, heights)
     for part in (early, late):  # Prim's algorithm
         newest, waiting, keys = part[0], part[1:], np.full(len(part) - 1, NONE)
         while len(waiting):

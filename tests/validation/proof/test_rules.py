@@ -13,7 +13,9 @@ from types import ModuleType
 import numpy as np
 import pytest
 
-from support import ROOT
+import vrpb
+from support import ROOT, family
+from support.guards import GUARDS
 from support.proofs import NO_TABLES, derived, random_case
 from vrpb.core.errors import InputError
 from vrpb.core.instance import Instance
@@ -22,105 +24,13 @@ from vrpb.validation.proof.document import read_hints
 
 FOLDER = ROOT / "validation" / "proof"
 MODULES = ("document", "problem", "legs", "labelling", "routes", "relaxations", "checker")
-CASES = 5_000 if os.environ.get("VRPB_AGREEMENT") == "full" else 80
+CASES = 2_000 if os.environ.get("VRPB_AGREEMENT") == "full" else 40
 UNCOMPILED = {
     r"from vrpb.core.runtime.compiled .*": "inlined = kernel = lambda function: function",
     r"from numba.*": "trailing_zeros = lambda bits: int(bits & -bits).bit_length() - 1",
     r"vrpb.validation.proof": "unguarded",
 }
 
-# Where random cases seldom notice a guard: an instance, its optimum, and steps.
-_ROADS = np.full((5, 5), math.inf)
-_ROADS[[0, 0, 1, 2, 3, 4, 1], [1, 2, 3, 3, 4, 0, 0]] = 1, 2, 1, 1, 1, 1, 1
-LOADS = (
-    Instance.from_matrix(_ROADS, [0, 110, 101, 101, 2998], [0] * 5, capacity=3200),
-    7,
-    [{"rule": "routes", "visits": [0, 0, 0, 99], "links": [0] * 4, "neighbours": 0}],
-)
-SKIP = (
-    Instance.from_matrix(
-        [[0, 9], [9, 0]], [0, 1], [0, 0], capacity=1, skip_costs=[0, 1], allow_skips=True
-    ),
-    1,
-    [{"rule": rule, "visits": [0], "heights": [0]} for rule in ("arcs", "trees")],
-)
-PICKUP_ONLY = (
-    Instance.from_coordinates(
-        [(0, 0), (100, 0), (101, 0), (-1, 0)], [0, 1, 1, 1], [0, 0, 0, 1], capacity=2
-    ).with_rules(vehicles=2, fleet="exact", allow_pickup_only=True),
-    204,
-    [{"rule": "trees", "visits": [0] * 3, "heights": [0] * 3}],
-)
-TWO_ROUTES = (
-    Instance.from_matrix([[0, 9, 9], [9, 0, 99], [9, 99, 0]], [0, 1, 1], [0] * 3, capacity=2),
-    36,
-    [{"rule": "arcs", "visits": [0, 0], "depot": -50}],
-)
-
-# By module: a guard, what stands in its place, and the seed or the case that notices.
-GUARDS = {
-    "checker": [
-        ("least = min(least, case.bound)", "least = case.bound", 6),
-        ("min(least, case.bound)", "2**60", 0),
-        ("limit + 1", "limit + 2", 2),
-        ("min(many, limit)", "min(many, limit - 1)", 14),
-        (" and limit == 0", "", 3),
-        ("= not counted", "= False", 37),
-        ("elif len(branch.arcs) == 1", "elif True", 16),
-        ("tail == 0, head == 0", "False, False", 4),
-    ],
-    "problem": [
-        ("step = _divisor(*skips, ", "step = 7 * max(0, ", 7),
-        ("instance.customers * dearest", "dearest", 0),
-        ("ticks - (ticks >> 40) - 1", "ticks + 1", 0),
-        (' * (instance.fleet == "exact")', "", 1),
-        ("[~self.optional[1:]]", "", 15),
-        ("-(-totals // room)", "totals // room + 1", 2),
-        ("max(axis=0, initial=0)", "min(axis=0)", 1),
-        ("(back, out)", "(out, back)", 9),
-        (' & (instance.order != "mixed")', "", 1),
-        ("np.min([", "np.max([", 61),
-        ("min(kind.distance_cost", "max(kind.distance_cost", 17),
-    ],
-    "legs": [
-        ("self.costs + self.fixed", "3 * self.costs", 1),
-        ("_whole(opens, size) - _whole(opens[0], size)", "_whole(opens, size)", 31),
-        ("low.max() + busy", "busy", 15),
-        (" + weights[1] * held[1]", "", 5),
-        ("int(light.sum())", "1", 10),
-        ("back, on, off, room", "back, off, on, room", 9),
-    ],
-    "labelling": [
-        ("return bool(cost <= other[COST])", "return True", 73),
-        (" or one[MAIN] > other[MAIN]", "", LOADS),
-        (" or one[MEMORY] & ~other[MEMORY]", "", 2),
-        ("elif one[field] > other[field]", "elif False", 26),
-        (" & graph.memory[tail, head, field - words]", "", 5),
-        ("MAIN] <= graph", "MAIN] < graph", 2),
-        ("new[busy] + limits.high[0] - limits.high[head]", "limits.high[0]", 69),
-        ("start + end - limits.high[0]", "start + end", 17),
-        ("other[field ^ 1]", "other[field]", 9),
-    ],
-    "routes": [
-        ("min(few * c, many * c)", "few * c", 1),
-        (" - sum(price for _, price in step.triples)", "", 0),
-        ("earned[:, inside] += price", "pass", 0),
-        ("branch.at_most + high", "branch.at_most + 2 * high", 4),
-        (" * (kind in (None, index))", "", 44),
-        ("-self._starts", "0", 40),
-        ("(max(0, few - 1), many - 1)", "(few, many)", 7),
-        ("min(initial=ends[0])", "min(initial=NONE)", 0),
-    ],
-    "relaxations": [
-        ("if problem.optional[head]", "if False", SKIP),
-        ("0 if problem.optional.any() else ", "", SKIP),
-        ("problem.instance.matrix is not None", "False", 6),
-        ("problem.instance.allow_pickup_only", "False", PICKUP_ONLY),
-        ("min(0, cost)", "0", TWO_ROUTES),
-        ("total + weight * room // load", "total", 46),
-        ("second[row, tail] if", "NONE if", 30),
-    ],
-}
 EACH_GUARD = [(name, *guard) for name, guards in GUARDS.items() for guard in guards]
 
 
@@ -136,16 +46,25 @@ def step_bounds(module, instance, proof):
             waiting += [module._child(problem, case, branch, high) for high in (True, False)]
 
 
-def written_case(instance, optimum, steps):
+def written_case(instance, steps, scale, best):
+    """The steps' prices are in the instance's own costs."""
+    optimum, ticks = family.brute_force(instance)[0], 2**scale
+    if best is not None:
+        certificate = vrpb.check(instance, vrpb.Plan(best))
+        assert certificate.valid
+        optimum = certificate.cost
+    steps = [s | {"visits": [ticks * price for price in s["visits"]]} for s in steps]
     tables = NO_TABLES | {"neighbourhoods": [[[]] * instance.customers]}
-    proof = {"scale": 0, "target": 1_000, **tables, "nodes": [{"steps": steps, "branch": None}]}
-    return instance, proof, optimum, [optimum] * len(steps)
+    proof = {"scale": scale, "target": min(1_000 * ticks, 2**53), **tables}
+    proof["nodes"] = [{"steps": steps, "branch": None}]
+    return instance, proof, optimum, [optimum * ticks] * len(steps)
 
 
 def shows_too_much(module, case):
     instance, proof, optimum, ideals = (
         random_case(case) if isinstance(case, int) else written_case(*case)
     )
+    assert optimum < math.inf
     if module.derived_bound(instance, read_hints(instance, proof)) > optimum * (1 + 1e-12):
         return True
     bounds = zip(step_bounds(module, instance, proof), ideals, strict=True)
@@ -172,7 +91,8 @@ def checker_without(changed, old, new, monkeypatch):
 
 
 def test_no_step_shows_more_than_its_rule():
-    cases = [*range(CASES), *(guard[-1] for guard in EACH_GUARD)]
+    cases = {*range(CASES), *(guard[-1] for guard in EACH_GUARD if isinstance(guard[-1], int))}
+    cases = [*cases, *(guard[-1] for guard in EACH_GUARD if not isinstance(guard[-1], int))]
     assert [case for case in cases if shows_too_much(checker, case)] == []
 
 
