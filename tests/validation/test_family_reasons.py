@@ -162,3 +162,13 @@ def test_a_remedy_on_a_clock_of_timestamps_is_enough():
 def test_mixed_order_is_not_tried_on_visits_that_it_would_join_again(pickup):
     instance = day((0, 99), ANY, ANY, ANY, pickups=[0, pickup, 0, 0], split_stops=True)
     assert ("--order mixed" in dict(remedies._relaxations(instance))) == (not pickup)
+
+
+@pytest.mark.parametrize("closes", [25, 45])
+@pytest.mark.parametrize("pickup", [0, 1])
+def test_no_reason_offers_mixed_order_for_split_stops(pickup, closes):
+    points, windows = [(0, 0), (10, 0), (20, 0), (30, 0)], [ANY, (0, 99), (0, closes), (60, 99)]
+    windows[1] = (20, 99) if closes == 25 else windows[1]
+    rules = {"windows": windows, "pickups": [0, pickup, 0, 0], "split_stops": True, "vehicles": 1}
+    instance = Instance.from_coordinates(points, [0, 1, 1, 1], [0, 0, 1, 0], capacity=9, **rules)
+    assert ("--order mixed" in diagnose(instance)) == (not pickup)

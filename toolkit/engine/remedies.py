@@ -5,14 +5,13 @@ from collections.abc import Iterator
 
 from vrpb.core.instance import Instance
 from vrpb.core.plan import Plan
-from vrpb.core.problem.amendment import SECOND_VISIT
 from vrpb.core.problem.features import Feature
 from vrpb.core.problem.numbers import MAX_NUMBER
 from vrpb.core.problem.rules import MIXED
 from vrpb.core.runtime.budget import Budget
 from vrpb.core.runtime.run import Run
 from vrpb.validation.diagnosis import diagnose
-from vrpb.validation.reasons.wording import or_skip, rounded_up, span_option
+from vrpb.validation.reasons.wording import may_mix, or_skip, rounded_up, span_option
 from vrpb.validation.route_check import route_violations
 
 TRIAL_SECONDS = 0.5
@@ -71,9 +70,7 @@ def _relaxations(instance: Instance) -> Iterator[tuple[str, Instance]]:
         for flags, relaxed in [("", instance), *fleets]:
             yield f"{flags} --allow-pickup-only".strip(), relaxed.with_rules(allow_pickup_only=True)
     yield from _longer_routes(instance)
-    split = any(name.endswith(SECOND_VISIT) for name in instance.ids)  # mixed order undoes that
-    may_mix = instance.order != MIXED and instance.pickups.any() and not split
-    if Feature.WINDOWS in instance.features and may_mix:
+    if Feature.WINDOWS in instance.features and instance.pickups.any() and may_mix(instance):
         yield "--order mixed", instance.with_rules(order=MIXED)
     if not instance.allow_skips and instance.skip_costs.min() < math.inf:
         yield "--allow-skips", instance.with_rules(allow_skips=True)

@@ -12,7 +12,7 @@ from vrpb.core.problem.times import ROUNDING
 from vrpb.core.problem.vehicles import VehicleType
 from vrpb.validation.findings import counted, in_unit, listed, too_far, type_name
 from vrpb.validation.reasons.paths import Paths, beyond, leg_times
-from vrpb.validation.reasons.wording import moment_by, or_skip, rounded_up, span_option
+from vrpb.validation.reasons.wording import may_mix, moment_by, or_skip, rounded_up, span_option
 
 ALWAYS_SEARCHED = 500  # customers; with more, only where a trip straight there and back fails
 OBSTACLES = ("load", "roads", "window", "return", "duration", "distance")
@@ -182,5 +182,5 @@ def _late(instance: Instance, kind: VehicleType, stop: int, arrival: float) -> t
     return (
         f"a route must start with a delivery, at best {listed(instance, [first])}, whose window "
         f"opens at {clock.moment(times.earliest[first])}; then the pickup {cause}",
-        f"use --allow-pickup-only or --order mixed, or {remedy}",
+        f"use --allow-pickup-only{' or --order mixed' * may_mix(instance)}, or {remedy}",
     )

@@ -18,7 +18,7 @@ from vrpb.core.problem.features import TIMED, Feature
 from vrpb.core.problem.rules import MIXED
 from vrpb.validation.findings import counted, in_unit, listed
 from vrpb.validation.reasons.paths import beyond, leg_times
-from vrpb.validation.reasons.wording import or_skip
+from vrpb.validation.reasons.wording import may_mix, or_skip
 
 MOST_FOR_PAIRS = 300  # customers; the reasons that look at every pair take too long for more
 CLIQUE_STARTS = 20
@@ -124,7 +124,8 @@ def clashing_windows(instance: Instance) -> str | None:
                 f"the windows force the delivery to {listed(instance, [delivery])} (from "
                 f"{clock.moment(times.earliest[delivery])}) after the pickup at "
                 f"{listed(instance, [pickup])} (until {clock.moment(times.latest[pickup])}), "
-                f"and there is one route: use --order mixed, or {_more_vehicles(instance, 2)}"
+                f"and there is one route: {'use --order mixed, or ' * may_mix(instance)}"
+                f"{_more_vehicles(instance, 2)}"
             )
     cause = f"no vehicle can serve two of {listed(instance, apart)} within their windows"
     return _too_few(instance, f"{cause}, so they need {len(apart):,} vehicles", len(apart))

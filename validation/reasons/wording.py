@@ -6,6 +6,8 @@ import numpy as np
 
 from vrpb.core.arrays import Bools
 from vrpb.core.instance import Instance
+from vrpb.core.problem.amendment import SECOND_VISIT
+from vrpb.core.problem.rules import MIXED
 from vrpb.core.problem.times import Clock
 from vrpb.validation.reasons.paths import NOISE
 
@@ -17,6 +19,11 @@ def or_skip(instance: Instance, stops: Bools | list[int] | slice, them: str) -> 
     if np.isfinite(instance.skip_costs[stops]).any():
         return f"; or use --allow-skips to leave {them} out"
     return f"; or give {them} a skip cost and use --allow-skips"
+
+
+def may_mix(instance: Instance) -> bool:
+    """Whether --order mixed only adds plans. It does not where it would join split stops again."""
+    return instance.order != MIXED and not any(name.endswith(SECOND_VISIT) for name in instance.ids)
 
 
 def rounded_up(number: float, places: int = 2) -> float:
