@@ -14,6 +14,7 @@ from vrpb.core.arrays import Bools, Floats, Ints
 from vrpb.core.implications import arcs_that_fit, route_range
 from vrpb.core.instance import Instance
 from vrpb.models.resources import Resources, load_alone
+from vrpb.models.twins import in_twin_order
 
 Fleets = tuple[tuple[int, int], ...]  # the fewest and the most routes: in all, or on each side
 
@@ -52,7 +53,7 @@ class Side:
 @dataclass(frozen=True)
 class Network:
     instance: Instance
-    costs: Floats  # inf for an arc that no valid plan drives
+    costs: Floats  # inf for an arc that no valid plan drives, or that twins can do without
     is_link: Bools
     sides: tuple[Side, ...]  # the deliveries and the pickups, or one for each vehicle type
     fleets: Fleets
@@ -102,7 +103,7 @@ def build_network(instance: Instance) -> Network:
     is_link = np.zeros((len(pickup), len(pickup)), np.bool_)
     is_link[np.ix_(sides[0].nodes, sides[1].nodes)] = True
 
-    usable = arcs_that_fit(instance)
+    usable = arcs_that_fit(instance) & in_twin_order(instance)
     usable &= (demands[:, None] <= capacity) & (demands[None, :] <= capacity)
     costs = np.where(usable, instance.distance_matrix() + instance.vehicle_cost * is_link, np.inf)
     fleet = route_range(instance)

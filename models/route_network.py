@@ -16,6 +16,7 @@ from vrpb.core.instance import Instance
 from vrpb.models.network import Network, Side, near_cost
 from vrpb.models.relaxations import by_one_load
 from vrpb.models.resources import from_nearest_depot, load_alone, whole_route
+from vrpb.models.twins import in_twin_order
 
 
 def depot_pools(instance: Instance) -> list[list[int]]:
@@ -33,7 +34,7 @@ def depot_pools(instance: Instance) -> list[list[int]]:
 def build_route_network(instance: Instance, pooled: bool = False) -> Network:
     """If `pooled`, a relaxation: each of the `depot_pools` is one type, with its best depots."""
     customers, kinds = np.arange(1, instance.customers + 1), instance.vehicle_types
-    ranges = np.array(type_ranges(instance))
+    ranges, ordered = np.array(type_ranges(instance)), in_twin_order(instance)
     pools = depot_pools(instance) if pooled else [[index] for index in range(len(kinds))]
     sides: list[Side] = []
     fleets = []
@@ -43,7 +44,7 @@ def build_route_network(instance: Instance, pooled: bool = False) -> Network:
             continue
         kind, nodes = kinds[pool[0]], np.append(0, customers)
         lengths = from_nearest_depot(instance.distances, instance, pool)
-        fitting = arcs_that_fit(instance, instance.cargo.capacities[pool[0]])
+        fitting = arcs_that_fit(instance, instance.cargo.capacities[pool[0]]) & ordered
         depots = [instance.depots[kinds[index].depot] for index in pool]
         fitting[0], fitting[:, 0] = fitting[depots].any(axis=0), fitting[:, depots].any(axis=1)
         resources, arcs = whole_route(instance, pool, fitting[np.ix_(nodes, nodes)])
