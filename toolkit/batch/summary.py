@@ -42,6 +42,9 @@ def _summarise(study: Study, settings: Mapping[str, Any], pending: int) -> Summa
     lead = f"Runs: {len(study.runs)}, each on one core, with vrpb {used}."
     if pending:
         lead += f" Incomplete: {pending} more to make."
+    if proofs := [run["verified"] for run in study.runs if run["verified"]]:
+        closed = len(proofs) - proofs.count("bound")
+        lead += f" Verified proofs: {len(proofs)}, of optimality or infeasibility: {closed}."
     if not study.contradictions:
         lead += " No run contradicts another or a reference."
     alerts = {

@@ -88,7 +88,7 @@ def _section(words: Wording, layout: Layout, view: PlanView, history: Element | 
         "section.plan",
         tag("h2", view.label) if view.label else None,
         _tiles(view),
-        _verification(view),
+        None if view.label else _verification(view),
         tag("p.card", message) if message else None,
         tag("div.explorer", map_panel(words, layout, view), routes),
         _violations(view) if view.violations else None,
@@ -128,13 +128,15 @@ def _verification(view: PlanView) -> Element | None:
     if view.result is None or (view.result.lower_bound is None and not view.result.verified):
         return None
     confirmed = verified(view.result, number)
-    return tag("p.note", f"Verified: {confirmed}." if confirmed else UNVERIFIED)
+    words = f"Verified: {confirmed}." if confirmed else UNVERIFIED
+    return tag("p.note", tag("strong", f"{view.label}: ") if view.label else None, words)
 
 
 def _comparison(views: list[PlanView]) -> Element:
     rows = (row([view.label, _status(view), *_figures(view).values()]) for view in views)
     headings = ["Plan", "Status", *_figures(views[0])]
-    return tag("div.card", tag("h3", "Comparison"), table("comparison", headings, rows))
+    figures = table("comparison", headings, rows)
+    return tag("div.card", tag("h3", "Comparison"), figures, *map(_verification, views))
 
 
 def _warnings(instance: Instance, views: list[PlanView]) -> Element | None:

@@ -1,6 +1,6 @@
 """Recorded proofs show all that their runs did, and no change to one shows more than is true.
 
-VRPB_AGREEMENT=full checks 20,250 changed proofs in 27 batches; VRPB_SHARD=2/6 takes every sixth.
+VRPB_AGREEMENT=full checks 21,000 changed proofs in 14 batches; VRPB_SHARD=2/6 takes every sixth.
 """
 
 import json
@@ -18,8 +18,8 @@ from vrpb.core.precision import Precision
 
 FULL = os.environ.get("VRPB_AGREEMENT") == "full"
 SHARD, SHARDS = map(int, os.environ.get("VRPB_SHARD", "1/1").split("/"))
-BATCH, FORGERIES = 30, 25 if FULL else 8  # instances, and changed proofs of each
-BATCHES = range(0, 27 * BATCH if FULL else BATCH, BATCH)[SHARD - 1 :: SHARDS]
+BATCH, FORGERIES = 30, 50 if FULL else 8  # instances, and changed proofs of each
+BATCHES = range(0, 14 * BATCH if FULL else BATCH, BATCH)[SHARD - 1 :: SHARDS]
 
 
 @cache
