@@ -4,6 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from vrpb.core import gap
+from vrpb.core.errors import ContradictionError
+from vrpb.core.instance import Instance
+from vrpb.core.precision import Precision
 
 
 @dataclass(frozen=True)
@@ -15,6 +18,14 @@ class Claim:
     lower_bound: float | None
     status: str  # "optimal" and "infeasible" are claims in themselves
     tolerance: float = 0.0  # how far the numbers may be off, as when they were printed rounded
+
+
+def require_below_plan(instance: Instance, bound: float, cost: float | None) -> None:
+    """The last defence against a defect in the proof checker."""
+    if cost is not None and Precision(instance).exceeds(bound, cost):
+        raise ContradictionError(
+            f"the proof checker derived the bound {bound!r}, above a valid plan of cost {cost!r}"
+        )
 
 
 def contradictions(claims: Iterable[Claim]) -> list[str]:

@@ -15,6 +15,7 @@ from vrpb.instances.files.saving import write_atomically
 
 MAX_BYTES = 128 * MEGABYTE  # unpacked
 MAX_CONTAINERS = 8_000_000
+MAX_STEPS, MAX_ROWS = 50_000, 500_000  # nodes and steps; sets, triples and lists of neighbours
 GZIP_MARK = b"\x1f\x8b"
 
 
@@ -39,6 +40,15 @@ def read_proof(path: PathLike) -> Any:
                 f"or of {MAX_CONTAINERS:,} lists and objects"
             )
         try:
-            return json.loads(data)
+            return json.loads(data, object_pairs_hook=_without_repeats)
+        except InputError:
+            raise
         except (ValueError, RecursionError):
             raise InputError("this is no proof: give a file that --proof wrote") from None
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """A reader might take the first of two claims, and the checker the second."""
+    if len(found := dict(pairs)) < len(pairs):
+        raise InputError("the proof is malformed: an object has a key twice")
+    return found

@@ -71,12 +71,12 @@ def _assignment_hints(network: Network, table: Floats, heads: Ints) -> dict[str,
         least = through.min(axis=0, initial=np.inf)
         changed = least < entering - SUM_ERROR * (np.abs(entering) + chosen.max())
         entering[changed] = least[changed]
-    own = slice(-instance.customers, None)
+    own, starts = slice(-instance.customers, None), network.costs[0, 1:].clip(max=network.ceiling)
     # The network has the vehicle's cost on links, and a proof has it on the way home.
     before_link = instance.vehicle_cost * ~instance.is_pickup[1:]
     return {
         "visits": (chosen - entering[heads])[own] - before_link,
-        "depot": (network.costs[0, 1:] - entering[own]).min() - instance.vehicle_cost,
+        "depot": (starts - entering[own]).min() - instance.vehicle_cost,
     }
 
 

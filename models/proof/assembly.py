@@ -12,7 +12,9 @@ from vrpb.core.runtime.notes import Note, Notes
 from vrpb.models.resources import main_load
 
 TARGET_BITS = 45
-MAX_SCALE, LARGEST, PRICE_TOTAL, MAX_DEPTH = 200, 2**53, 2**55, 1_000  # within the format's limits
+MAX_SCALE, LARGEST, PRICE_TOTAL = 200, 2**53, 2**55  # these keep a proof within the format's limits
+MAX_STEPS = 15_000  # a tree with more is cut off at the first of these depths at which it fits
+DEPTHS = (250, 64, 48, 36, 28, 22, 17, 13, 10, 0)
 SLACK = 1e-8  # of an open bound, so that a checker with other rounding reaches the target too
 BY_CUSTOMER = ("visits", "heights", "links")
 
@@ -22,17 +24,21 @@ Document = dict[str, Any]
 def assemble(instance: Instance, notes: Notes, cost: float) -> Document:
     """`cost` is that of the best plan, or inf. A solver left behind may still add notes."""
     precision = Precision(instance)
-    root = _Node(notes, 0)
-    target = min(root.cutoff, precision.cutoff(cost) if cost < math.inf else cost)
-    if root.bound < target:
-        closed = cost < math.inf and precision.proves(precision.sharpened(root.bound), cost)
-        target = root.bound * (1 if closed else 1 - SLACK)
-    target = max(0.0, target)
+    for depth in DEPTHS:
+        root = _Node(notes, depth)
+        target = min(root.cutoff, precision.cutoff(cost) if cost < math.inf else cost)
+        if root.bound < target:
+            closed = cost < math.inf and precision.proves(precision.sharpened(root.bound), cost)
+            target = root.bound * (1 if closed else 1 - SLACK)
+        target = max(0.0, target)
+        needed = list(root.needed(target, fallbacks=bool(instance.features)))
+        if sum(len(steps) for steps, _ in needed) <= MAX_STEPS:
+            break
     scale = max(-MAX_SCALE, min(MAX_SCALE, TARGET_BITS - math.frexp(target)[1]))
     writer = _Writer(scale)
     nodes = [
         {"steps": list(filter(None, map(writer.step, steps))), "branch": branch}
-        for steps, branch in root.needed(target, fallbacks=bool(instance.features))
+        for steps, branch in needed
     ]
     return {
         "scale": scale,
@@ -47,11 +53,11 @@ class _Node:
     """A snapshot of some notes and those below them, with the bound that they give together."""
 
     def __init__(self, notes: Notes, depth: int) -> None:
-        split = notes.split if depth < MAX_DEPTH // 4 else None  # Python's stack is the tighter
+        split = notes.split if depth else None
         self._best = sorted(notes.best.copy().values(), key=lambda kept: -kept[0].bound)
         self._eliminations = list(notes.eliminations)
         self._branch = split and dict(split[0])
-        self._children = [_Node(side, depth + 1) for side in split[1:]] if split else []
+        self._children = [_Node(side, depth - 1) for side in split[1:]] if split else []
         self._own = self._best[0][0].bound if self._best else -math.inf
         self.bound: float = max(self._own, min((c.bound for c in self._children), default=0.0))
         cutoffs = [note.cutoff for note in (*self._eliminations, *(n for n, _ in self._best))]

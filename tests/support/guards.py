@@ -100,6 +100,7 @@ GUARDS = {
         ("2 * rate * longest", "rate * longest", case(single())),
         ("instance.customers * dearest", "dearest", 0),
         (" - (ticks >> 40) - 1", "", ABOVE_ITS_DECIMAL),
+        ("< self.target,", "< self.target // 2,", case(single(900, 1))),
         ("math.isqrt(square)", "math.isqrt(square) + 2", 5),
         ('Fraction(f"{room:.14e}")', "Fraction(room)", 47),
         (' * (instance.fleet == "exact")', "", 1),

@@ -11,10 +11,11 @@ from vrpb.core.instance import Instance
 from vrpb.core.plan import Plan
 from vrpb.core.precision import Precision
 from vrpb.core.result import Result, plain
-from vrpb.instances.files.proofs import read_proof
+from vrpb.instances.files.proofs import MAX_ROWS, MAX_STEPS, read_proof
 from vrpb.validation.assignment import with_types
+from vrpb.validation.comparison import require_below_plan
 from vrpb.validation.proof.checker import derived_bound
-from vrpb.validation.proof.document import FORMAT_VERSION, read_hints
+from vrpb.validation.proof.document import FORMAT_VERSION, LARGEST, read_hints
 from vrpb.validation.route_check import route_violations, type_violations, walked_cost
 
 FOREIGN = "it was made for another instance, or under other rule options"
@@ -49,7 +50,8 @@ def verify(
         )
     document = _document(proof)
     claim, made_for = _claim(document), document.get("instance")
-    foreign = isinstance(made_for, Mapping) and made_for.get("fingerprint") != instance.fingerprint
+    named = made_for.get("fingerprint") if isinstance(made_for, Mapping) else None
+    foreign = isinstance(named, str) and named != instance.fingerprint
     try:
         hints = read_hints(instance, document)
     except InputError:
@@ -58,9 +60,11 @@ def verify(
         return Verification(False, 0.0, None, False, False, f"the proof does not fit: {FOREIGN}")
     cost, fault = _checked_plan(instance, document)
     bound = derived_bound(instance, hints)
+    require_below_plan(instance, bound, cost)
     if bound < claim:
-        claimed = "that no plan exists" if claim == math.inf else f"a lower bound of {claim:.15g}"
-        fault = f"the proof claims {claimed}, and shows only a bound of {bound:.15g}"
+        claimed = f"a lower bound of {claim if claim > 2**53 else plain(claim)}"
+        claimed = "that no plan exists" if claim == math.inf else claimed
+        fault = f"the proof claims {claimed}, and shows only a bound of {plain(bound)}"
     if fault is not None and foreign:
         fault += f"; {FOREIGN}"
     optimal = fault is None and cost is not None and Precision(instance).proves(bound, cost)
@@ -74,21 +78,45 @@ def _document(proof: object) -> Mapping[str, Any]:
         document = read_proof(document)
     if not isinstance(document, Mapping) or "nodes" not in document:
         raise InputError("this is no proof: make one with --proof FILE, or with proof=True")
-    if (version := document.get("format_version")) != FORMAT_VERSION:
+    if type(version := document.get("format_version")) is not int or version != FORMAT_VERSION:
         raise InputError(
-            f"the proof's format_version is {version!r:.20}, and this vrpb reads "
-            f"{FORMAT_VERSION}: upgrade vrpb if a later one wrote it"
+            f"the proof's format_version is not {FORMAT_VERSION}, the one that this vrpb reads: "
+            "upgrade vrpb if a later one wrote it"
         )
+    _require_small(document)
     return document
 
 
+def _require_small(document: Mapping[str, Any]) -> None:
+    """Counted before anything is read, so that a refusal is quick."""
+
+    def items(part: object, key: str) -> list[Any]:
+        found = part.get(key) if isinstance(part, Mapping) else None
+        return found if isinstance(found, list) else []
+
+    rows = len(items(document, "sets")) + len(items(document, "triples"))
+    rows += sum(1 + len(t) for t in items(document, "neighbourhoods") if isinstance(t, list))
+    nodes = items(document, "nodes")[: MAX_STEPS + 1]
+    if rows > MAX_ROWS or sum(1 + len(items(node, "steps")) for node in nodes) > MAX_STEPS:
+        raise InputError(
+            f"the proof is larger than the limit of {MAX_STEPS:,} nodes and steps, or of "
+            f"{MAX_ROWS:,} sets, triples and lists of neighbours"
+        )
+
+
 def _claim(document: Mapping[str, Any]) -> float:
-    if document.get("infeasible") is True:
+    if type(infeasible := document.get("infeasible", False)) is not bool:
+        raise InputError("the proof is malformed: infeasible must be true or false")
+    if infeasible:
         return math.inf
     bound: Any = document.get("lower_bound")
     if isinstance(bound, bool) or not isinstance(bound, int | float) or not abs(bound) < 1e300:
         raise InputError("the proof is malformed: lower_bound must be a number")
     return bound
+
+
+def _is_number(item: object) -> bool:
+    return type(item) is int and abs(item) <= LARGEST
 
 
 def _checked_plan(
@@ -97,7 +125,11 @@ def _checked_plan(
     """The cost of the proof's plan, or what is wrong with it."""
     if document.get("routes") is None:
         return None, None
-    plan = Plan(document["routes"], types=document.get("types"))
+    routes, types = document["routes"], document.get("types")
+    lists = [*routes, [] if types is None else types] if isinstance(routes, list) else [None]
+    if not all(isinstance(part, list) and all(map(_is_number, part)) for part in lists):
+        raise InputError("the proof is malformed: routes and types take lists of whole numbers")
+    plan = Plan(routes, types=types)
     if max(len(plan.routes), sum(map(len, plan.routes))) > instance.customers:
         return None, "the proof's plan is invalid: it has more stops than there are customers"
     violation = next(type_violations(instance, plan), None)

@@ -4,13 +4,13 @@ import math
 import time
 from dataclasses import replace
 
-from vrpb.core.errors import ContradictionError
 from vrpb.core.instance import Instance
 from vrpb.core.precision import Precision
 from vrpb.core.result import Result, plain
 from vrpb.core.runtime.notes import Notes
 from vrpb.core.runtime.run import Run
 from vrpb.models.proof.assembly import assemble
+from vrpb.validation.comparison import require_below_plan
 from vrpb.validation.proof.document import FORMAT_VERSION, read_hints
 from vrpb.validation.reasons.single_stops import unservable_stops
 from vrpb.validation.reasons.small_fleet import clashing_stops
@@ -22,10 +22,7 @@ def with_proof(instance: Instance, result: Result, notes: Notes) -> Result:
     started, cost = time.monotonic(), math.inf if result.cost is None else result.cost
     hints = assemble(instance, notes, cost)
     bound = derived_bound(instance, read_hints(instance, hints))
-    if result.cost is not None and Precision(instance).exceeds(bound, cost):
-        raise ContradictionError(
-            f"the proof checker derived the bound {bound!r}, above a valid plan of cost {cost!r}"
-        )
+    require_below_plan(instance, bound, result.cost)
     if result.status != "infeasible":
         bound = min(bound, result.lower_bound or 0.0)
     claims = {

@@ -13,7 +13,7 @@ from vrpb.validation.proof.problem import Problem
 from vrpb.validation.proof.relaxations import by_arcs, by_loads, by_trees
 from vrpb.validation.proof.routes import Case, by_routes
 
-MAX_ARCS, MAX_MASKS = 40_000_000, 2**32  # in the matrices of all kinds, and along one branch
+MAX_ARCS, MAX_HELD = 40_000_000, 2**28  # in the matrices of all kinds; bytes, for waiting cases
 
 
 def derived_bound(instance: Instance, hints: Hints) -> float:
@@ -26,12 +26,15 @@ def derived_bound(instance: Instance, hints: Hints) -> float:
     for steps, branch in hints.nodes:
         case = waiting.pop()
         for step in (step for step in steps if case.bound < least):
-            with suppress(OverflowError):  # a step that outgrows a limit shows nothing
+            with suppress(OverflowError, MemoryError):  # a step that outgrows a limit shows nothing
                 case.bound = max(case.bound, _bound_by(step, problem, kinds, case))
         if branch is None:
             least = min(least, case.bound)
-        else:
-            waiting += [_child(problem, case, branch, high) for high in (True, False)]
+            continue
+        waiting += [_child(problem, case, branch, high) for high in (True, False)]
+        held = {id(a): a.nbytes for c in waiting for a in (*c.arcs.values(), *c.lists.values())}
+        if sum(held.values()) > MAX_HELD:  # to forget what was ruled out is always sound
+            waiting[-2].arcs, waiting[-2].lists = {}, {}
     return problem.concluded(least / Fraction(2) ** hints.scale)
 
 
@@ -50,14 +53,13 @@ def _child(problem: Problem, case: Case, branch: Branch, high: bool) -> Case:
     """The plans of the case with a count of at most `at_most`, or with a higher one."""
     path, size = [*case.branches, (branch, high)], len(problem.nodes)
     child = Case(case.bound, [*case.fleets], {**case.arcs}, {**case.lists}, path)
-    affordable = len(case.fleets) * size**2 * len(path) < MAX_MASKS
     for kind, (few, many) in enumerate(case.fleets):
         counted, limit = branch.kind in (None, kind), branch.at_most
         if branch.arcs is None and counted:
             few, many = (max(few, limit + 1), many) if high else (few, min(many, limit))
             child.fleets[kind] = few, many
             child.bound = case.bound if few <= many else problem.target
-        elif branch.arcs is not None and limit == 0 and affordable:
+        elif branch.arcs is not None and limit == 0 and len(case.fleets) * size**2 <= MAX_ARCS:
             kept = np.ones((size, size), np.bool_)
             if not high:
                 kept[*branch.arcs.T] = not counted

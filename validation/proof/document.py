@@ -9,7 +9,7 @@ from vrpb.core.arrays import Ints
 from vrpb.core.errors import InputError
 from vrpb.core.instance import Instance
 
-FORMAT_VERSION = 1
+FORMAT_VERSION, FLAGS = 1, ("main_only", "eliminate")
 LARGEST, PRICE_TOTAL = 2**53, 2**56  # of any number, and of the sizes of all prices in one step
 MAX_SCALE, MAX_DEPTH, MAX_NEIGHBOURS, MAX_TRIPLES = 200, 1_000, 60, 630
 FURTHER = {"arcs": "heights", "trees": "heights", "loads": "weights", "routes": "links"}  # by rule
@@ -19,10 +19,8 @@ RANGES = {"heights": (0, LARGEST), "weights": (1, 2**20), "links": (-LARGEST, LA
 def read_hints(instance: Instance, proof: Mapping[str, Any]) -> "Hints":
     try:
         return Hints(proof, instance)
-    except InputError as error:
-        fault = str(error)
-    except KeyError as error:
-        fault = f"it lacks the key {error}"
+    except (InputError, KeyError) as error:
+        fault = f"it lacks the key {error}" if isinstance(error, KeyError) else str(error)
     except (TypeError, AttributeError):
         fault = "a list or an object is something else"
     raise InputError(f"the proof is malformed: {fault}")
@@ -39,22 +37,20 @@ class Hints:
         main = _numbers(proof.get("main", [[0, 1, 1]] * types), "main", (types, 3), 0, 255)
         _require(main[:, 0].max() < len(instance.units), "main names a unit that is not there")
         self.main = [*main.tolist(), [0, 1, 1]]  # by kind: a unit, and the weights of its two ways
-        self.sets = [self._group(members, "a set", -1) for members in proof["sets"]]
+        self.sets = [self._group(members, "a set", -1) for members in _list(proof["sets"])]
+        triples = ((t["members"], t["memory"]) for t in _list(proof["triples"]))
         self.triples = [
-            (self._group(t["members"], "a triple", 3), self.pairs(t["memory"], "a memory"))
-            for t in proof["triples"]
+            (self._group(t, "a triple", 3), self.pairs(m, "memory")) for t, m in triples
         ]
-        self.neighbourhoods = [
-            [self._group(near, "a neighbourhood", -1)[:MAX_NEIGHBOURS] for near in lists]
-            for lists in proof["neighbourhoods"]
-        ]
+        tables = map(_list, _list(proof["neighbourhoods"]))
+        self.neighbourhoods = [[self._group(n, "a neighbourhood", -1) for n in t] for t in tables]
         _require(all(len(n) == customers for n in self.neighbourhoods), "neighbours are missing")
         self.nodes, depths = [], [0]  # of the nodes still to come
-        for node in proof["nodes"]:
+        for node in _list(proof["nodes"]):
             _require(bool(depths), "there are more nodes than the branches lead to")
             _require((depth := depths.pop()) <= MAX_DEPTH, f"the tree is over {MAX_DEPTH} deep")
             branch = None if node["branch"] is None else Branch(node["branch"], self)
-            self.nodes.append(([Step(step, self, depth) for step in node["steps"]], branch))
+            self.nodes.append(([Step(s, self, depth) for s in _list(node["steps"])], branch))
             depths += [depth + 1] * (2 if branch else 0)
         _require(not depths, "a node is missing, so not every case is covered")
 
@@ -97,13 +93,18 @@ class Step:
         if self.rule == "routes":
             table = hints.neighbourhoods
             self.near = table[_numbers(step["neighbours"], "neighbours", (), 0, len(table) - 1)]
-        self.main_only, self.eliminate = (step.get(k) is True for k in ("main_only", "eliminate"))
+        self.main_only, self.eliminate = flags = [step.get(flag, False) for flag in FLAGS]
+        _require(all(type(flag) is bool for flag in flags), "a flag is neither true nor false")
         self.listed = _numbers(step.get("list", []), "list", (-1,), 1, hints.kinds).tolist()
 
 
 def _require(holds: bool, fault: str) -> None:
     if not holds:
         raise InputError(fault)
+
+
+def _list(value: Any) -> Any:
+    return value if type(value) is list else None  # which cannot be walked through
 
 
 def _numbers(

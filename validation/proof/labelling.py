@@ -14,7 +14,7 @@ from vrpb.validation.proof.problem import NONE
 # peak and the sum of each pair, and then a bit for each triple of which one visit is pending.
 COST, LEAST, MAIN, MEMORY, PAIRS = range(5)
 WORD, ROUNDS = 63, 32  # triples in one number, and slices of the main resource
-COST_RANGE, MAX_NUMBERS, MAX_PATHS = 2**57, 2**27, 20_000_000  # beyond them a search is given up
+COST_RANGE, MAX_NUMBERS, MAX_LISTED = 2**57, 2**27, 2**24  # beyond them a search is given up
 Labels = tuple[Ints, Ints]  # [node, place, field], and how many there are at each node
 
 
@@ -225,8 +225,7 @@ def list_paths(graph: Graph, guide: Labels, limit: int) -> Ints:
         elif not on_path[head] and _drive(graph, labels[depth], tail, head, new):
             if _completed(graph, new, head, guide, limit) >= limit:
                 continue
-            work += 1
-            if work > MAX_PATHS or len(found) > MAX_NUMBERS:
+            if max(work := work + 1, len(found)) > MAX_LISTED:
                 raise OverflowError
             if head == 0:
                 found.extend(path[1 : depth + 1])
@@ -241,11 +240,11 @@ def list_paths(graph: Graph, guide: Labels, limit: int) -> Ints:
 def price_paths(graph: Graph, paths: Ints) -> Ints:
     """Two rows: the cost of each listed path without its end, or NONE; and its last node."""
     label = np.zeros(PAIRS + 2 * len(graph.limits.room) + graph.members.shape[1], np.int64)
-    found, number, possible = np.zeros((2, len(paths)), np.int64), 0, True
+    found, number, possible = np.zeros((2, (paths == 0).sum() - 1), np.int64), 0, True
     for tail, head in zip(paths[:-1], paths[1:]):  # noqa: B905, RUF007
         if head == 0:
             found[0, number], found[1, number] = label[COST] if possible else NONE, tail
             label[:], number, possible = 0, number + 1, True
         elif possible:
             possible = _drive(graph, label, tail, head, label) and _serve(graph, label, head)
-    return found[:, :number]
+    return found

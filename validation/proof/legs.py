@@ -98,8 +98,7 @@ class Kind:
         light = (least <= high[0] // LIGHT) * np.sign(nodes)  # the main resource lets them cycle
 
         pairs: list[tuple[Ints | int, Ints | int, Ints | int, int]] = []  # along, off, on and room
-        pairs += [(0, light, light, int(light.sum()))] if light.any() else []
-        always = len(pairs)
+        pairs += [(0, light, light, int(light.sum()))] * (always := int(light.any()))
         if self._problem.instance.features:
             binding = (unit for unit in range(len(room)) if room[unit] < loads[unit].sum())
             pairs += [(0, loads[unit, 0], loads[unit, 1], room[unit]) for unit in binding]

@@ -2,7 +2,6 @@
 
 import math
 from fractions import Fraction
-from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -72,13 +71,13 @@ class Problem:
         return fits
 
     def ticks(self, amounts: ArrayLike, rate: float = 1.0) -> Ints:
-        """Lowered by far more than a float's rounding, and cut back to the target; NONE for inf."""
+        """Lowered by more than a float's rounding; NONE for what no plan below the target pays."""
         finite = np.isfinite(amounts)
         scaled = np.ldexp(rate * np.where(finite, amounts, 0.0), self.scale)
         return np.where(finite, self._lowered(np.minimum(scaled, NONE).astype(np.int64)), NONE)
 
     def _lowered(self, ticks: Ints) -> Ints:
-        return np.asarray(np.clip(ticks - (ticks >> 40) - 1, 0, self.target))
+        return np.where((low := ticks - (ticks >> 40) - 1) < self.target, np.maximum(low, 0), NONE)
 
     def driving(self, places: Ints, rate: float) -> Ints:
         """The matrix of costs between these nodes. Straight lines are integer square roots."""
@@ -104,7 +103,7 @@ class Problem:
         """Rounded up to what all plans cost a multiple of; inf if none costs so much."""
         instance, nodes = self.instance, np.arange(len(self.instance.ids))
         skips = [*map(_decimal, instance.skip_costs[instance.optional])]
-        types = compress(instance.vehicle_types, (most for _, most in self.fleets))
+        types = (k for at, k in enumerate(instance.vehicle_types) if self.fleets[at][1])
         kinds = [(_decimal(k.fixed_cost), _decimal(k.distance_cost)) for k in types]
         unit, seen = ROUNDED.get(instance.distance, Fraction(0)), {math.inf}
         dearest = max(skips, default=Fraction(0))  # what a plan pays for one customer, at most

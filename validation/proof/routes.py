@@ -127,7 +127,7 @@ def _graph(nodes: Ints, costs: Ints, limits: Limits, step: Step) -> Graph:
 
     neighbours, bits = (np.zeros((size, width), np.int64) for width in (1 + MAX_NEIGHBOURS, size))
     for node in range(1, size):
-        near = [node, *set(local[step.near[nodes[node] - 1]].tolist()) - {0, node}]
+        near = [node, *set(local[step.near[nodes[node] - 1][:MAX_NEIGHBOURS]].tolist()) - {0, node}]
         neighbours[node, : len(near)], bits[node, near] = near, 1 << np.arange(len(near))
 
     triples = [(triple, price) for triple, price in step.triples if local[triple[0]].any()]

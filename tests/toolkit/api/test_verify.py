@@ -12,6 +12,7 @@ import vrpb
 from support import CASES
 from support.oracle import random_instance
 from support.proofs import derived
+from vrpb.core.errors import ContradictionError
 from vrpb.core.runtime.budget import Budget
 from vrpb.core.runtime.notes import Notes
 from vrpb.core.runtime.run import Run
@@ -104,6 +105,14 @@ def test_a_reason_that_names_stops_is_proven_with_no_search(monkeypatch, rules, 
     assert vrpb.verify(instance, result).infeasible
 
 
+def test_a_skip_that_costs_more_than_the_plan_takes_nothing_off_the_bound():
+    stops = [[0, 1], [1, 0]], [0, 1], [0, 0]
+    one = vrpb.Instance.from_matrix(*stops, capacity=1, skip_costs=[0, 99], allow_skips=True)
+    step = {"rule": "routes", "visits": [50 * 2**9], "neighbours": 0}
+    hints = {"scale": 9, "target": 2 * 2**9, "sets": [], "triples": [], "neighbourhoods": [[[]]]}
+    assert derived(one, hints | {"nodes": [{"steps": [step], "branch": None}]}) == 2
+
+
 @pytest.mark.parametrize("name", ["bin-packing", "too-few-deliveries"])
 def test_infeasibility_is_proven(cli, name):
     solved = cli("solve", CASES / f"{name}.vrpb", "--proof", "p.json")
@@ -139,6 +148,18 @@ def test_an_invalid_plan_is_not_optimal(plain, proof, change):
     assert (found.valid, found.optimal, found.cost) == (False, False, None)
 
 
+@pytest.mark.parametrize("change", [{"routes": [[True]]}, {"routes": 3}, {"types": [10**99]}])
+def test_a_plan_of_other_things_than_numbers_is_refused(plain, proof, change):
+    with pytest.raises(vrpb.InputError, match="lists of whole numbers"):
+        vrpb.verify(plain, proof | change)
+
+
+def test_a_bound_above_the_proofs_own_plan_is_a_defect(monkeypatch, plain, proof):
+    monkeypatch.setattr("vrpb.api.verify.derived_bound", lambda *_: 273.0)
+    with pytest.raises(ContradictionError):
+        vrpb.verify(plain, proof)
+
+
 def test_the_proof_of_another_instance_says_so(proof):
     for customers in (7, 9):
         tiny = vrpb.Instance.from_coordinates(
@@ -160,14 +181,22 @@ def test_the_proof_of_another_instance_says_so(proof):
         (b'{"format_version": 2, "nodes": []}', "upgrade"),
         (b'{"format_version": 1, "nodes": [], "lower_bound": NaN}', "must be a number"),
         (b'{"format_version": 1, "nodes": [], "lower_bound": 1}', "lacks the key 'scale'"),
+        (b'{"format_version": true, "nodes": []}', "format_version is not 1"),
+        (b'{"format_version": 1, "nodes": [], "infeasible": 1}', "true or false"),
+        (b'{"format_version": 1, "nodes": [], "lower_bound": 1, "instance": {}}', "lacks the key"),
+        (b'{"lower_bound": 9, "lower_bound": 1}', "a key twice"),
+        (b'{"format_version": 1, "nodes": [0, 0, 0, 0]}', "3 nodes and steps"),
+        (b'{"format_version": 1, "nodes": [], "sets": [0, 0, 0, 0]}', "3 sets"),
         (gzip.compress(b" " * 10**6), "larger than the limit"),
         (gzip.compress(b"{}" * 50)[:-9], "damaged"),
     ],
-    ids=range(8),
+    ids=range(14),
 )
 def test_what_is_no_proof_is_refused(cli, tmp_path, monkeypatch, content, fault):
     monkeypatch.setattr(proofs, "MAX_BYTES", 10**4)
     monkeypatch.setattr(proofs, "MAX_CONTAINERS", 100)
+    monkeypatch.setattr("vrpb.api.verify.MAX_STEPS", 3)
+    monkeypatch.setattr("vrpb.api.verify.MAX_ROWS", 3)
     (tmp_path / "p").write_bytes(content)
     checked = cli("verify", PLAIN, "p")
     assert (checked.code, fault in checked.err) == (2, True)

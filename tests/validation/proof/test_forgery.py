@@ -15,6 +15,7 @@ import pytest
 from support.proofs import derived, sample
 from vrpb.core.errors import InputError
 from vrpb.core.precision import Precision
+from vrpb.models.proof import assembly
 
 FULL = os.environ.get("VRPB_AGREEMENT") == "full"
 SHARD, SHARDS = map(int, os.environ.get("VRPB_SHARD", "1/1").split("/"))
@@ -119,6 +120,15 @@ def test_recorded_proofs_show_the_optimum(first):
     assert all(
         seen[key] for key in ("infeasible", "branch", "sets", "triples", "eliminate", "list")
     )
+
+
+def test_a_tree_that_is_too_large_is_cut_off(monkeypatch):
+    instance, optimum, run, text = max(map(proven, range(BATCH)), key=lambda kept: len(kept[3]))
+    monkeypatch.setattr(assembly, "MAX_STEPS", 1)
+    monkeypatch.setattr(assembly, "DEPTHS", (250, 0))
+    proof = assembly.assemble(instance, run.notes, run.cost)
+    assert len(proof["nodes"]) == 1 < len(json.loads(text)["nodes"])
+    assert optimum / 2 < derived(instance, proof) < optimum
 
 
 @pytest.mark.parametrize("first", BATCHES)

@@ -108,6 +108,7 @@ def test_the_checker_is_short():
 LINE = Instance.from_matrix(np.ones((5, 5)), [0, 1, 1, 1, 1], [0] * 5, capacity=1000)
 STEP = {"rule": "routes", "visits": [0] * 4, "links": [0] * 4, "neighbours": 0}
 BRANCH = {"arcs": [[1, 2]], "type": None, "at_most": 0}
+TRIPLE = {"members": [1, 2, 3], "memory": None}
 LEAF = {"steps": [], "branch": None}
 
 
@@ -144,6 +145,9 @@ def proof_of(step=STEP, **changes):
         (proof_of(nodes=[LEAF | {"branch": BRANCH | {"arcs": None}}, LEAF, LEAF]), "or a type"),
         (proof_of(nodes=[{"steps": []}]), "lacks the key 'branch'"),
         (proof_of(nodes=[3]), "a list or an object"),
+        (proof_of(nodes=[LEAF | {"steps": ""}]), "a list or an object"),
+        (proof_of(STEP | {"eliminate": 1}), "neither true nor false"),
+        (proof_of(STEP | {"triples": [[0, 1]] * 631}, triples=[TRIPLE]), "over 630 triples"),
         (proof_of(scale=10**6), "scale takes only"),
         (proof_of(target=True), "target takes only"),
     ],
@@ -164,6 +168,20 @@ def test_a_step_whose_sums_could_overflow_shows_nothing(rule):
     with pytest.raises(OverflowError):
         list(step_bounds(checker, far, proof))
     assert derived(far, proof) == 0
+
+
+@pytest.mark.parametrize(("limit", "kept"), [(0, [True, False]), (999, [True, True])])
+def test_a_case_that_waits_beyond_the_memory_limit_forgets_its_arcs(monkeypatch, limit, kept):
+    seen = []
+
+    def by_routes(_problem, _kinds, case, _step):
+        seen.append(bool(case.arcs))
+        return 1
+
+    monkeypatch.setattr(checker, "by_routes", by_routes)
+    monkeypatch.setattr(checker, "MAX_HELD", limit)
+    derived(LINE, proof_of(nodes=[LEAF | {"branch": BRANCH}, *[LEAF | {"steps": [STEP]}] * 2]))
+    assert seen == kept
 
 
 def test_a_fleet_that_cannot_carry_the_loads_needs_no_hints():
