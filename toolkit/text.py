@@ -1,6 +1,7 @@
 """Numbers and users' text, as a person reads them."""
 
 import unicodedata
+from decimal import ROUND_FLOOR, Context
 
 MISSING = "-"
 # Controls, surrogates and line separators, and the marks that reorder the text around them.
@@ -27,6 +28,13 @@ def cost(value: float | None) -> str:
     if float(value).is_integer():
         return f"{value:.0f}"
     return f"{value:.2f}" if abs(value) >= 10 else f"{value:.4g}"
+
+
+def at_least(bound: float) -> str:
+    """Rounded down, so that the text is a bound too; a whole number in full."""
+    if float(bound).is_integer():
+        return cost(bound)
+    return f"{Context(prec=10, rounding=ROUND_FLOOR).create_decimal(repr(bound)):f}"
 
 
 def quantity(value: float) -> str:

@@ -126,7 +126,8 @@ def _checked_plan(
     if document.get("routes") is None:
         return None, None
     routes, types = document["routes"], document.get("types")
-    lists = [*routes, [] if types is None else types] if isinstance(routes, list) else [None]
+    lists: list[Any] = [*routes] if isinstance(routes, list) else [None]
+    lists += [] if types is None else [types]
     if not all(isinstance(part, list) and all(map(_is_number, part)) for part in lists):
         raise InputError("the proof is malformed: routes and types take lists of whole numbers")
     plan = Plan(routes, types=types)

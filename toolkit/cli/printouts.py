@@ -51,7 +51,7 @@ def solution(instance: Instance, result: Result, *, unicode: bool) -> View:
         facts |= _costs(instance, result.plan) | {"Left out": None}  # they are listed above
     facts["Lower bound"] = _lower_bound(instance, result)
     facts["Gap"] = None if result.gap is None else _gap(result)
-    facts["Verified"] = verified(result, text.cost)
+    facts["Verified"] = verified(result)
     yield _facts({**facts, "Time": _time(result)})
     if result.message:
         yield from ("", _sentence(result.message))
@@ -67,7 +67,7 @@ def bound(instance: Instance, result: Result, plan_file: str | None) -> View:
         origin = "the best plan found" if plan_file is None else inert(plan_file)
         facts |= _costs(instance, result.plan, f": {origin}")
         facts["Gap"] = None if result.gap is None else _gap(result)
-    facts["Verified"] = verified(result, text.cost)
+    facts["Verified"] = verified(result)
     yield _facts({**facts, "Status": _status(result), "Time": _time(result)})
     if result.message:
         yield from ("", _sentence(result.message))
@@ -100,15 +100,10 @@ def verification(instance: Instance, found: "Verification") -> View:
     meaning = "no plan costs less than the lower bound"
     if found.infeasible or found.optimal:
         meaning = "no plan exists" if found.infeasible else "the proof's plan is optimal"
-    amounts = {"Lower bound": found.lower_bound, "Cost": found.cost}
-    yield _facts(
-        {
-            "Proof": _verdict(
-                "valid" if found.valid else "invalid", inert(found.message or meaning)
-            ),
-            **{name: _amount(instance, it) for name, it in amounts.items() if it is not None},
-        }
-    )
+    verdict = _verdict("valid" if found.valid else "invalid", inert(found.message or meaning))
+    bound = None if found.lower_bound is None else text.at_least(found.lower_bound)
+    cost = None if found.cost is None else text.quantity(found.cost)
+    yield _facts({"Proof": verdict, "Lower bound": bound, "Cost": cost})
     yield from _warnings(instance.warnings)
 
 
@@ -128,7 +123,7 @@ def comparison(instance: Instance, compared: "Comparison") -> View:
             text.MISSING if entry.result is None else f"{entry.result.seconds:.1f}",
         )
         remarks += [f"{entry.label}: {violation}" for violation in entry.violations]
-        if entry.result is not None and (confirmed := verified(entry.result, text.cost)):
+        if entry.result is not None and (confirmed := verified(entry.result)):
             remarks.append(f"{entry.label}: {confirmed}")
         if entry.plan is None and entry.result is not None and entry.result.message:
             remarks.append(f"{entry.label}: {entry.result.message}")

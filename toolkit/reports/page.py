@@ -127,7 +127,7 @@ def _tiles(view: PlanView) -> Element:
 def _verification(view: PlanView) -> Element | None:
     if view.result is None or (view.result.lower_bound is None and not view.result.verified):
         return None
-    confirmed = verified(view.result, number)
+    confirmed = verified(view.result)
     words = f"Verified: {confirmed}." if confirmed else UNVERIFIED
     return tag("p.note", tag("strong", f"{view.label}: ") if view.label else None, words)
 

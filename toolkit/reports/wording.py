@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from vrpb.core import gap
 from vrpb.core.instance import Instance
 from vrpb.core.plan import Plan
 from vrpb.core.problem.features import Feature
@@ -14,21 +15,23 @@ from vrpb.core.problem.vehicles import VehicleType
 from vrpb.core.result import Result
 from vrpb.core.schedule import Visit
 from vrpb.instances.plans.itinerary import Trip, depot_names, kind_of, trips, vehicle_names
-from vrpb.text import MISSING, counted
+from vrpb.text import MISSING, at_least, counted
 
 
-def verified(result: Result, number: Callable[[float], str]) -> str | None:
+def verified(result: Result) -> str | None:
     """What the proof checker confirmed; None where the run made no proof."""
     if (found := result.verified) is None:
         return None
-    if found["infeasible"] or found["optimal"]:
-        return (
-            f"the proof checker confirms that no plan {'costs less' * found['optimal'] or 'exists'}"
-        )
-    bound = number(found["lower_bound"])
-    whole = result.lower_bound is not None and bound == number(result.lower_bound)
-    only = "" if whole and result.status != "optimal" else "only "
-    return f"the proof checker confirms {only}a lower bound of {bound}"
+    bound, reported = found["lower_bound"], result.lower_bound
+    if found["infeasible"]:
+        what = "that no plan exists"
+    elif found["optimal"]:
+        what = "that no plan costs less"
+    elif result.status != "optimal" and reported is not None and not gap.exceeds(reported, bound):
+        what = "the lower bound"
+    else:
+        what = f"only a lower bound of {at_least(bound)}"
+    return f"the proof checker confirms {what}"
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ import csv
 import gzip
 import json
 import math
+import re
 from dataclasses import replace
 
 import pytest
@@ -23,6 +24,7 @@ from vrpb.models.bounds.parameters import Ladder
 from vrpb.models.branch_price import driver
 from vrpb.models.network import build_network
 from vrpb.models.proof.assembly import assemble
+from vrpb.reports.wording import verified
 from vrpb.validation.diagnosis import diagnose
 
 PLAIN = CASES / "plain.vrpb"
@@ -132,6 +134,18 @@ def test_the_commands_write_and_check_a_proof(cli, tmp_path, command, file):
     checked = cli("verify", PLAIN, file, "--json")
     figures = [checked.document[key] for key in ("valid", "lower_bound", "cost", "optimal")]
     assert (checked.code, figures) == (0, [True, 272, 272, True])
+
+
+def test_a_printed_bound_is_never_above_the_optimum(cli):
+    one = vrpb.Instance.from_matrix([[0, 5], [4.99999999996, 0]], [0, 1], [0, 0], capacity=1)
+    vrpb.write("one.vrpb", one)
+    result = vrpb.solve(one, "branch-price", proof=True)
+    proofs.write_proof("p.json", result.proof)
+    printed = re.search(r"Lower bound +(\S+)", cli("verify", "one.vrpb", "p.json").out)[1]
+    assert 9.9999 < float(printed) < result.cost
+    weaker = replace(result, verified=result.verified | {"optimal": False})
+    assert verified(weaker).endswith(f"only a lower bound of {printed}")
+    assert verified(replace(weaker, status="feasible")).endswith("confirms the lower bound")
 
 
 def test_a_claim_beyond_the_hints_does_not_hold(cli, plain, proof):
