@@ -15,7 +15,6 @@ from vrpb.core.problem.rules import MIXED
 from vrpb.core.problem.times import ROUNDING
 from vrpb.core.problem.vehicles import VehicleType
 
-ACCEPTED = 0.9  # of a tolerance: what a search that adds in floating point can count on
 BITS = 256  # after the point, in a time as a whole number
 NEVER = 1e200  # stands for no limit
 

@@ -42,8 +42,19 @@ def solve_ils(
         worker = Worker(instance, start, parameters, run, new_stream(seed, number))
         end = last if seconds is None else min(last, run.budget.elapsed + seconds)
         _spend(worker, Schedule(run, end, iterations), keep=initial is not None)
+        if extra := parameters.extra_iterations * instance.customers:
+            _insist(worker, Schedule(run, end, extra))
 
     side_by_side([partial(work, number) for number in range(workers)], run.budget)
+
+
+def _insist(worker: Worker, schedule: Schedule) -> None:
+    """Where the search has ended without a valid plan, go on until there is one."""
+    if worker.best_cost < math.inf or schedule.over:
+        return
+    parameters, chain = worker.parameters, worker.chain(worker.best_plan)
+    while worker.best_cost == math.inf and not schedule.over:
+        worker.cool(chain, schedule, parameters.quick_temperature, parameters.first_slice)
 
 
 def _spend(worker: Worker, schedule: Schedule, keep: bool) -> None:
@@ -64,7 +75,7 @@ def _spend(worker: Worker, schedule: Schedule, keep: bool) -> None:
     keep = keep and worker.best_cost > (1 - parameters.polished) * given
     route_size = worker.start.route_size
     member = parameters.member_iterations * customers**2 * min(route_size, parameters.long_route)
-    member = max(member, parameters.shortest_member)
+    member = max(member, parameters.shortest_member, parameters.member_visits * customers)
     full = parameters.most_members * member / parameters.founding_share
     while not schedule.over:
         left = schedule.iterations_left

@@ -51,20 +51,24 @@ class Parameters(NamedTuple):
     repair_fines: float = 3.0  # extra fines, in typical arcs, still worth a repair
     reassign_share: float = 0.05  # iterations that begin by giving a route another vehicle
     shed_share: float = 0.5  # of those, the ones that then take off what does not fit
-    load_step: float = 0.02
-    time_step: float = 0.1
-    least_penalty: float = 0.03
-    stuck_after: int = 30
-    stuck_factor: float = 2.0
-    ejection_iterations: int = 300
-    ejection_temperature: float = 0.3
-    ejection_neighbours: int = 30
-    ejection_slice: int = 50
-    highest_penalty: float = 100.0
-    patience: int = 30
     downsize_share: float = 0.5  # ruins after which routes get the cheapest vehicles at once
-    first_penalty: float = 10.0  # typical arcs, for a typical excess
-    penalty_haste: float = 0.1  # how much each period without a change adds to the step
+
+    # The family's penalties, in typical arcs for a typical excess
+    first_penalty: float = 10.0
+    least_penalty: float = 0.03
+    highest_penalty: float = 100.0  # this one times the most that it can cost to keep a rule
+    load_step: float = 0.02  # typical excesses that are added to any overload
+    time_step: float = 0.1  # and to any excess of time or distance
+    patience: int = 30  # periods without a change, after which the steps of a penalty grow
+    penalty_haste: float = 0.1  # how much each further one adds to the step
+
+    # The family's ejection
+    stuck_after: int = 30  # iterations with an excess, for each customer, before it takes over
+    stuck_factor: float = 2.0  # raises the penalty on that excess
+    ejection_iterations: int = 300  # at most, for each customer
+    ejection_temperature: float = 0.3  # at least
+    ejection_neighbours: int = 30  # of each absent customer, where iterations start
+    ejection_slice: int = 50  # iterations between rises in the price of absence
 
     # Annealing
     first_temperature: float = 2.0
@@ -75,11 +79,15 @@ class Parameters(NamedTuple):
     polished: float = 0.02  # a given plan that gains less from that is worth building on
     first_slice: int = 2_000  # measures the pace
     slice_iterations: int = 8_000
+    extra_iterations: int = 0  # for each customer, beyond a limit that has left no valid plan
 
     # Population
     member_iterations: float = 0.08  # to anneal one, times customers squared, times route size
     long_route: int = 40  # customers; longer routes ask for no more
     shortest_member: int = 3_000
+    member_visits: int = 0  # iterations for each customer, at least
+    second_chances: int = 0  # further annealings of a member that is not yet valid
+    least_room: int = 0  # children may fill a population up to this many members
     founding_share: float = 0.25  # of the search, spent on annealing members
     fewest_members: int = 3  # with time for fewer, one annealing takes all of it
     most_members: int = 60
@@ -100,7 +108,13 @@ FAMILY = Parameters(
     last_temperature=0.02,
     slice_iterations=2_000,
     open_share=0.05,
+    extra_iterations=100,
     member_iterations=0.03,
+    member_visits=50,
+    second_chances=4,
+    least_room=20,
+    child_iterations=15.0,
+    child_temperature=0.35,
 )
 
 

@@ -51,25 +51,27 @@ class Population:
         self._members = sorted(kept, key=lambda member: member.cost)
 
     def found(self, start: Plan, count: int, length: float) -> None:
-        """Anneal `count` members for `length` iterations each."""
-        worker, hottest = self._worker, self._parameters.first_temperature
-        for _ in range(count):
-            if self._schedule.over:
-                return
+        """Spend `count` annealings of `length` iterations on new members."""
+        worker, parameters = self._worker, self._parameters
+        while count > 0 and not self._schedule.over:
             chain = worker.chain(start)
-            worker.cool(chain, self._schedule, hottest, length)
+            for _ in range(min(count, 1 + parameters.second_chances)):
+                worker.cool(chain, self._schedule, parameters.first_temperature, length)
+                count -= 1
+                if chain.best_cost < math.inf:
+                    break
             self.admit(chain)
 
     def breed(self, end: float) -> None:
         """Until the search's iteration `end`. As that nears, niches shrink and the worst die."""
         schedule = self._schedule
-        began, founders = schedule.done, len(self._members)
+        began, room = schedule.done, max(len(self._members), self._parameters.least_room)
         while self._members and not schedule.over and schedule.done < end:
             done, left = schedule.done - began, min(end - schedule.done, schedule.iterations_left)
             young = left / (left + done + 1)
             apart = young * self._parameters.niche * len(self._worker.everyone)
             self.admit(self._child(), apart)
-            del self._members[2 + round((founders - 1) * young) :]
+            del self._members[2 + round((room - 1) * young) :]
 
     def _child(self) -> Chain:
         parameters, worker, members, rng = self._parameters, self._worker, self._members, self._rng

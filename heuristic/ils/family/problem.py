@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from vrpb.core.arrays import Floats, Ints
-from vrpb.core.feasibility import ACCEPTED
 from vrpb.core.implications import route_range, type_ranges
 from vrpb.core.instance import Instance
 from vrpb.core.problem.features import TIMED, Feature
@@ -16,7 +15,7 @@ from vrpb.heuristic.ils.family.summaries import LOAD, STRETCH
 from vrpb.heuristic.problem import MATRIX, Records, geometry_of
 from vrpb.heuristic.problem import distance as any_distance
 
-GRACE = ACCEPTED**3  # of a tolerance, added to each limit: well within what may be posted
+GRACE = 0.73  # of a tolerance, added to each limit: well within what may be posted
 
 STOP = np.dtype(
     [
