@@ -1,13 +1,15 @@
 """Runs `ils` and PyVRP side by side, a core each, and checks the plans of both.
 
-A source is a suite, SUITE/NAME, or a kind of generated instance: `windows-1000` (with 30% pickups)
-or `fleet-300` (with windows, two depots, three types and two units). Those have no reference, so
-their gaps are to PyVRP's cost.
+A source is a suite, SUITE/NAME, an instance file, or a kind of generated instance: `windows-1000`
+(with 30% pickups) or `fleet-300` (with windows, two depots, three types and two units). Files and
+generated instances have no reference, so their gaps are to PyVRP's cost. A gap of inf stands for no
+valid plan.
 """
 
 import math
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 from statistics import mean
 from typing import Any
 
@@ -26,13 +28,16 @@ REACHED = 0.01  # percent
 
 
 def subjects(source: str, count: int) -> Iterator[tuple[str, vrpb.Instance, Case | None]]:
-    if source not in GENERATED:
-        yield from ((case.name, case.instance, case) for case in cases([source]))
-        return
-    for seed in range(1, count + 1):
-        layout = LAYOUTS[(seed - 1) // 2 % len(LAYOUTS)]
-        instance = vrpb.generate(**GENERATED[source], seed=seed, layout=layout)
-        yield f"{source}, {layout}, seed {seed}", instance, None
+    if source in GENERATED:
+        for seed in range(1, count + 1):
+            layout = LAYOUTS[(seed - 1) // 2 % len(LAYOUTS)]
+            instance = vrpb.generate(**GENERATED[source], seed=seed, layout=layout)
+            yield f"{source}, {layout}, seed {seed}", instance, None
+    elif Path(source).is_file():
+        yield source, vrpb.read(source), None
+    else:
+        for case in sorted(cases([source]), key=lambda case: case.name):
+            yield case.name, case.instance, case
 
 
 def checked_cost(instance: vrpb.Instance, plan: vrpb.Plan | None) -> float | None:
@@ -74,6 +79,7 @@ def main(
     sources: tuple[str, ...], time_limit: float, seed: int, generated: int, half: str | None
 ) -> None:
     gaps, chosen = [], slice(half == "even", None, 2 if half else 1)
+    referenced = True
     click.echo("| instance | `ils` | PyVRP |\n|---|--:|--:|")
     with ProcessPoolExecutor(1) as peer:
         for source in sources:
@@ -83,8 +89,9 @@ def main(
                 ours = vrpb.solve(instance, "ils", time_limit=time_limit, seed=seed).plan
                 costs = checked_cost(instance, ours), checked_cost(instance, theirs.result())
                 gaps.append(gaps_of(*costs, case))
+                referenced &= case is not None
                 click.echo(f"| {name} | {gaps[-1][0]:.2f}% | {gaps[-1][1]:.2f}% |")
-    summarise(gaps, referenced=GENERATED.keys().isdisjoint(sources))
+    summarise(gaps, referenced)
 
 
 if __name__ == "__main__":

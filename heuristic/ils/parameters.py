@@ -51,6 +51,7 @@ class Parameters(NamedTuple):
     repair_fines: float = 3.0  # extra fines, in typical arcs, still worth a repair
     reassign_share: float = 0.05  # iterations that begin by giving a route another vehicle
     shed_share: float = 0.5  # of those, the ones that then take off what does not fit
+    spare_room: float = 1.1  # times the quantities: what the types of a first plan must hold
     downsize_share: float = 0.5  # ruins after which routes get the cheapest vehicles at once
 
     # The family's penalties, in typical arcs for a typical excess
@@ -110,7 +111,7 @@ FAMILY = Parameters(
     open_share=0.05,
     extra_iterations=100,
     member_iterations=0.03,
-    member_visits=50,
+    member_visits=80,
     second_chances=4,
     least_room=20,
     child_iterations=15.0,

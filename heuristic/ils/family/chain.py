@@ -6,7 +6,7 @@ from vrpb.core.arrays import Ints
 from vrpb.core.plan import Plan
 from vrpb.heuristic.ils.family import annealing
 from vrpb.heuristic.ils.family.ejection import Ejection
-from vrpb.heuristic.ils.family.plans import plan_of, present_plan, solution_of
+from vrpb.heuristic.ils.family.plans import plan_of, plan_on_some_types, present_plan, solution_of
 from vrpb.heuristic.ils.family.problem import Problem
 from vrpb.heuristic.ils.family.search import Search
 
@@ -16,6 +16,8 @@ class Chain:
 
     def __init__(self, problem: Problem, search: Search, plan: Plan) -> None:
         self.problem, self.search = problem, search
+        if not plan.routes and problem.shared_bases and not problem.exact_fleet:
+            plan = plan_on_some_types(problem, search)
         search.state["best_cost"] = math.inf
         self.solution = solution_of(problem, search, plan)
         self._ejection: Ejection | None = None

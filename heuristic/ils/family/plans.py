@@ -24,6 +24,21 @@ def solution_of(problem: Problem, search: Search, plan: Plan, mend: bool = False
     return solution
 
 
+def plan_on_some_types(problem: Problem, search: Search) -> Plan:
+    """A first plan without some random types, where the others can carry everything.
+
+    Insertion grows routes into large vehicles, and annealing seldom undoes that mix.
+    """
+    rng, vehicles = np.random.default_rng(int(search.stream[0])), problem.vehicles.copy()
+    counts, needs = vehicles["count"], problem.quantities["peak"]
+    for kind in rng.permutation(len(counts))[: rng.integers(len(counts))]:
+        others = np.where(np.arange(len(counts)) == kind, 0.0, counts)
+        enough = others @ problem.capacities > search.state[0]["spare_room"] * needs.sum(axis=0)
+        if enough.all() and (problem.capacities[others > 0].max(axis=0) >= needs).all():
+            counts[kind] = 0
+    return present_plan(problem, solution_of(problem._replace(vehicles=vehicles), search, Plan([])))
+
+
 def present_plan(problem: Problem, solution: Solution) -> Plan:
     """It need not be valid."""
     return plan_of(problem, solution.nodes["next"], solution.routes["kind"])

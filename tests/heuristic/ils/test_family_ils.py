@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 
 from support.family import brute_force, family_instance, true_cost
+from vrpb.core.instance import Instance
 from vrpb.core.plan import Plan
+from vrpb.core.problem.vehicles import VehicleType
 from vrpb.core.runtime.run import Run
 from vrpb.heuristic import problem as geometries
 from vrpb.heuristic.ils.driver import solve_ils
@@ -75,16 +77,36 @@ def _assert_summaries_are_fresh(chain, plan):
     assert ours == pytest.approx(theirs)
 
 
-def test_ejection_fits_a_fleet_that_insertion_overloads():
+@pytest.fixture(scope="module")
+def tight():
+    """With a fleet that insertion cannot keep to."""
     roomy = generate(60, seed=1, windows=True, vehicles=30)
     fewest = len(search(roomy.with_rules(vehicle_cost=1e4), 20_000).plan.routes)
-    instance = roomy.with_rules(vehicles=fewest)
-    start = prepare(instance, FAMILY, None)
+    return roomy.with_rules(vehicles=fewest)
+
+
+def test_ejection_fits_a_tight_fleet(tight):
+    start = prepare(tight, FAMILY, None)
     chain = start.chains(new_stream(1))(start.plan)
     assert chain.best_cost == math.inf
     ejection = Ejection(chain.problem, chain.search, start.plan)
     ejection.iterate(20_000, 0.0)
-    assert true_cost(instance, ejection.plan()) < math.inf
+    assert true_cost(tight, ejection.plan()) < math.inf
+
+
+def test_a_search_goes_on_beyond_its_iterations_until_it_has_a_plan(tight):
+    assert search(tight, 1, parameters=FAMILY._replace(extra_iterations=0)).plan is None
+    assert true_cost(tight, search(tight, 1).plan) < math.inf
+
+
+def test_founders_start_on_different_fleets():
+    kinds = [VehicleType(capacity=size, fixed_cost=size / 10) for size in (10, 20, 40)]
+    points = np.random.default_rng(1).uniform(0, 100, (21, 2))
+    instance = Instance.from_coordinates(points, [0] + [4] * 20, [False] * 21, vehicle_types=kinds)
+    chains = prepare(instance, FAMILY, None).chains(new_stream(1))
+    plans = [chains(Plan([])).best_plan() for _ in range(30)]
+    assert all(true_cost(instance, plan) < math.inf for plan in plans)
+    assert {max(plan.types) for plan in plans} == {1, 2, 3}
 
 
 def test_distances_computed_on_the_fly_are_the_instances_own(monkeypatch):
