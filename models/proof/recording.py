@@ -96,12 +96,16 @@ def _note(context: Context, node: Node, priced: Priced, **flags: Any) -> Note:
     assert node.notes is not None
     network, duals, above = context.network, priced.duals, node.notes.rows
     own = slice(1, network.instance.customers + 1)
+    sets = [(row.members, p) for row, p in duals.rows if isinstance(row, CapacityCut)]
+    if network.pooled and len(node.fleets) == 1 and network.instance.fleet != "exact":
+        # A proof counts routes by type, so the fewest of all types together become a set's need.
+        sets.append((network.groups[0], priced.cheapest[0] + duals.route_prices[0]))
     hints = {
         "visits": duals.visits[own],
         "links": 0 * duals.visits[own]
         if network.whole
         else (duals.potentials * network.homeward)[1:],
-        "sets": [(row.members, p) for row, p in duals.rows if isinstance(row, CapacityCut)],
+        "sets": sets,
         "triples": [(_triple(network, row), p) for row, p in duals.penalties.items()],
         "branches": [
             (above.index(row), abs(p)) for row, p in duals.rows if isinstance(row, Branch)

@@ -7,6 +7,7 @@ import math
 import re
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import vrpb
@@ -22,6 +23,7 @@ from vrpb.models.bounds import instant
 from vrpb.models.bounds.ladder import climb_ladder
 from vrpb.models.bounds.parameters import Ladder
 from vrpb.models.branch_price import driver
+from vrpb.models.branch_price.parameters import Parameters
 from vrpb.models.network import build_network
 from vrpb.models.proof.assembly import assemble
 from vrpb.reports.wording import verified
@@ -70,6 +72,20 @@ def test_each_rung_of_the_ladder_has_a_proof(rules):
     for rule, kept in run.notes.best.items():
         hints = assemble(instance, Notes({rule: kept}), float("inf"))
         assert derived(instance, hints) >= kept[0].bound * (1 - 1e-7), rule
+
+
+def test_the_bound_over_pooled_depots_has_a_proof():
+    vans = [vrpb.VehicleType(capacity=5, fixed_cost=900, depot=depot) for depot in (0, 1)]
+    points, loads = np.random.default_rng(1).random((24, 2)) * 99, [0, 0, *[1] * 22]
+    instance = vrpb.Instance.from_coordinates(
+        points, loads, [0] * 24, depots=[0, 1], vehicle_types=vans
+    )
+    run = Run(instance, Budget(120))
+    run.notes = Notes()
+    ladder = Ladder(pooling_customers=0, max_customers=22)
+    driver.solve_branch_price(instance, run, Parameters(ladder))
+    assert "free to choose its depots" in run.bound_source
+    assert derived(instance, assemble(instance, run.notes, math.inf)) > run.bound * (1 - 1e-7)
 
 
 def offer_assignment(instance, run):
