@@ -117,7 +117,11 @@ FAMILY = Parameters(
     child_iterations=15.0,
     child_temperature=0.35,
 )
+LARGE = 250  # customers; beyond this, fewer and better members beat many
+LARGE_FAMILY = FAMILY._replace(member_iterations=0.07, least_room=8)
 
 
 def parameters_for(instance: Instance) -> Parameters:
-    return FAMILY if instance.features else Parameters()
+    if not instance.features:
+        return Parameters()
+    return LARGE_FAMILY if instance.customers > LARGE else FAMILY
