@@ -8,7 +8,6 @@ from vrpb.heuristic.ils.family.greedy_insertion import Manner, recreate, sort_lo
 from vrpb.heuristic.ils.family.journal import add_cost, commit, roll_back
 from vrpb.heuristic.ils.family.penalties import adjust_penalties
 from vrpb.heuristic.ils.family.problem import Problem
-from vrpb.heuristic.ils.family.references import by_reference
 from vrpb.heuristic.ils.family.search import Search, broken_rules, is_broken, rise
 from vrpb.heuristic.ils.family.solution import (
     EXCESSES,
@@ -22,6 +21,7 @@ from vrpb.heuristic.ils.family.solution import (
 from vrpb.heuristic.ils.family.string_removal import ruin, shed
 from vrpb.heuristic.ils.family.two_opt_star import reconnect
 from vrpb.heuristic.ils.family.vehicles import reassign, refit
+from vrpb.heuristic.ils.references import by_reference
 from vrpb.heuristic.randomness import below, shuffle, uniform
 
 FORBIDDING = 1e40  # a strictness that no cost outweighs
