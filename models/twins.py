@@ -19,11 +19,12 @@ def in_twin_order(instance: Instance) -> Bools:
     if times is not None:
         facts += [times.earliest, times.latest, times.service]
         facts += [] if times.durations is None else [times.durations, times.durations.T]
-    alone = instance.deliveries.any(axis=1) & instance.pickups.any(axis=1)
+    alone = np.minimum(instance.deliveries.max(axis=1), instance.pickups.max(axis=1)) > 0
     if matrix is not None:
         alone |= (matrix == 0).sum(axis=1) == 1
     firsts, first_with = np.arange(len(alone)), dict[bytes, int]()
     for node in 1 + np.flatnonzero(~alone[1 : instance.customers + 1]):
         key = b"".join(fact[node].tobytes() for fact in facts if fact is not None)
         firsts[node] = first_with.setdefault(key, int(node))
-    return ~np.tril(firsts[:, None] == firsts, -1)
+    backwards: Bools = np.tril(firsts[:, None] == firsts, -1)
+    return ~backwards
