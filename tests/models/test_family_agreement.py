@@ -63,3 +63,9 @@ def test_agrees_with_brute_force(method, kind, first):
             assert true_cost(instance, run.plan) == pytest.approx(run.cost, rel=1e-12), seed
             assert run.cost == pytest.approx(optimum, rel=1e-7, abs=0), seed
             assert run.bound <= optimum * (1 + 1e-12), seed
+
+
+def test_an_exact_fleet_with_huge_costs_is_proven_beside_arcs_that_cannot_be_lowered():
+    instance = family_instance(101_281)
+    run = solved(instance, "three-index", 101_281)
+    assert run.bound == run.cost == brute_force(instance)[0]

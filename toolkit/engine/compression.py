@@ -3,10 +3,11 @@
 Where each cost is a multiple of one huge unit plus a rest, and the rests of a plan never add up to
 that unit, plans rank by their units first. Any smaller unit that still outweighs the rests ranks
 them alike. That covers a vehicle cost that puts the fleet first, a skip cost that puts service
-first, and placeholders in a matrix.
+first, and placeholders in a matrix. Under an exact fleet, huge vehicle costs are left out.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
@@ -52,24 +53,28 @@ class Compression(NamedTuple):
         """The bound in true costs, rounded down."""
         units, rest = divmod(Fraction(bound), Fraction(self.smaller))
         unit = Fraction(self.unit)
-        exact = units * unit + (unit if rest > self.rests else rest)
-        return float(exact) if float(exact) <= exact else math.nextafter(float(exact), 0.0)
+        return _rounded_down(units * unit + (unit if rest > self.rests else rest))
 
 
 def compressed(instance: Instance, run: Run) -> tuple[Instance, Run]:
     """The instance and the run to hand to a solver. All that it posts reaches the given run."""
     ordinary = ORDINARY * run.precision.driving
+    kinds, costs = instance.vehicle_types, _costs(instance)
+    if instance.fleet == "exact" and costs.fixed.max() > ordinary:
+        paid = sum(Fraction(kind.fixed_cost) * (kind.count or 0) for kind in kinds)
+        instance = _with_costs(instance, costs._replace(fixed=0 * costs.fixed))
+        run = _CompressedRun(instance, run, lambda bound: _rounded_down(Fraction(bound) + paid))
     while (compression := _compression(instance, ordinary)) is not None:
         instance = _with_costs(instance, Costs(*map(compression.applied, _costs(instance))))
-        run = _CompressedRun(instance, run, compression)
+        run = _CompressedRun(instance, run, compression.restored)
     return instance, run
 
 
 class _CompressedRun(Run):
-    def __init__(self, instance: Instance, shown: Run, compression: Compression) -> None:
+    def __init__(self, instance: Instance, shown: Run, restored: Callable[[float], float]) -> None:
         super().__init__(instance, shown.budget)
         self.precision = Precision(instance, shown.precision)
-        self._shown, self._compression = shown, compression
+        self._shown, self._restored = shown, restored
         if shown.plan is not None:
             self.offer_plan(shown.plan)
 
@@ -81,7 +86,7 @@ class _CompressedRun(Run):
 
     def offer_bound(self, bound: float, source: str) -> None:
         super().offer_bound(bound, source)
-        self._shown.offer_bound(self._compression.restored(self.precision.sharpened(bound)), source)
+        self._shown.offer_bound(self._restored(self.precision.sharpened(bound)), source)
         self._pass_proof_on()
 
     def declare_infeasible(self, reason: str) -> None:
@@ -104,6 +109,10 @@ class _CompressedRun(Run):
             tolerance = self._shown.precision.tolerance(true_cost)
             if cost - self.bound <= (tolerance and tolerance + noise(cost)):
                 self._shown.offer_bound(true_cost - tolerance, source)
+
+
+def _rounded_down(exact: Fraction) -> float:
+    return float(exact) if float(exact) <= exact else math.nextafter(float(exact), -math.inf)
 
 
 def _costs(instance: Instance) -> Costs:
