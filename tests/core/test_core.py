@@ -160,7 +160,7 @@ def test_a_result_of_format_1_opens_whole():
         "parameters": {"time_limit": 1}, "version": "0.1.0",
         "history": [{"seconds": 0.1, "cost": 200, "lower_bound": null}]}"""
     )
-    added = {"types": [1, 1], "skipped": [], "schedule": None, "warnings": []}
+    added = {"types": [1, 1], "skipped": [], "schedule": None, "warnings": [], "verified": None}
     assert Result.from_dict(stored).to_dict() == stored | added
     with pytest.raises(InputError, match="upgrade"):
         Result.from_dict(stored | {"format_version": 2})

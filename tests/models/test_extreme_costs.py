@@ -38,7 +38,7 @@ class Looks(Budget):
     """Runs out after so many looks at the clock, so that a cut falls in the same place again."""
 
     def __init__(self, looks):
-        super().__init__(600)
+        super().__init__(60)  # for a solver that stalls, and no longer looks
         self.looks = looks
 
     @property
