@@ -43,7 +43,7 @@ def solved(instance, method, seed):
         if method == "hybrid"
         else Settings(method, strengthen=not plain)
     )
-    run, start = Run(instance, Budget(120)), random_plan(instance, seed)
+    run, start = Run(instance, Budget(600)), random_plan(instance, seed)
     seen, posts = compressed(instance, run)
     if seed % 2 and true_cost(instance, start) < math.inf:
         posts.offer_plan(start)
