@@ -11,7 +11,7 @@ from vrpb.core.precision import Precision
 from vrpb.core.runtime.notes import Note, Notes
 from vrpb.models.resources import main_load
 
-TARGET_BITS = 45
+TARGET_BITS = 45, 36  # the second leaves room for the huge prices of an infeasible master
 MAX_SCALE, LARGEST, PRICE_TOTAL = 200, 2**53, 2**55  # these keep a proof within the format's limits
 MAX_STEPS = 15_000  # a tree with more is cut off at the first of these depths at which it fits
 DEPTHS = (250, 64, 48, 36, 28, 22, 17, 13, 10, 0)
@@ -34,11 +34,15 @@ def assemble(instance: Instance, notes: Notes, cost: float) -> Document:
         needed = list(root.needed(target, fallbacks=bool(instance.features)))
         if sum(len(steps) for steps, _ in needed) <= MAX_STEPS:
             break
-    scale = max(-MAX_SCALE, min(MAX_SCALE, TARGET_BITS - math.frexp(target)[1]))
-    writer = _Writer(scale)
+    for bits in TARGET_BITS:
+        scale = max(-MAX_SCALE, min(MAX_SCALE, bits - math.frexp(target)[1]))
+        writer = _Writer(scale)
+        written = [list(map(writer.step, steps)) for steps, _ in needed]
+        if all(map(all, written)):
+            break
     nodes = [
-        {"steps": list(filter(None, map(writer.step, steps))), "branch": branch}
-        for steps, branch in needed
+        {"steps": list(filter(None, steps)), "branch": branch}
+        for steps, (_, branch) in zip(written, needed, strict=True)
     ]
     return {
         "scale": scale,
