@@ -31,6 +31,7 @@ from vrpb.models.stopping import FinishedError, stop_if_finished
 SOURCE = "Lagrangian relaxation over q-routes"
 SOURCE_OF_ONE_LOAD = ", with one load and rules of time and length only between two stops"
 FEW_ROUTES = 1e-12  # stands for none
+BALANCING_STEPS, BALANCED = 20, 0.5  # the mean error in visits from which prizes are tuned
 STEPS_AT_ONCE = 20_000_000
 USED_ARC = 0.005  # the share of its head's flow from which an arc joins the sparse graph
 
@@ -163,18 +164,18 @@ class Ascent:
     def _first_prizes(self, temperature: float) -> Floats:
         """A cheap arc into the customer, and its share by load of the way there and back.
 
-        That way is paid mostly by the kind whose loads need more vehicles.
+        That way is paid mostly by the kind whose loads need more vehicles, and at the price of the
+        vehicle type that makes it cheapest.
         """
-        sides, prizes = self._sides[self._largest], np.zeros(len(self._skips))
+        sides, prizes = self._sides[self._largest], np.full(len(self._skips), np.inf)
         pressure = [(side.demand.sum() / max(1, side.capacity)) ** 4 for side in sides]
-        for side, costs, own in zip(sides, self._costs[self._largest], pressure, strict=True):
+        for side, costs in zip(self._sides, self._costs, strict=True):
             arrivals = _soft_minimum(costs, temperature)[0]
-            ways, arrivals = (
-                np.where(np.isfinite(part), part, 0.0) for part in (costs[0], arrivals)
-            )
-            ways *= 2 * own / max(1.0, sum(pressure))
-            prizes[side.nodes] = arrivals + ways * side.demand / max(1, side.capacity)
-        return prizes
+            ways = np.where(np.isfinite(costs[0]), costs[0], 0.0)
+            ways *= 2 * pressure[side.pickups] / max(1.0, sum(pressure))
+            own = arrivals + ways * side.demand / max(1, side.capacity)
+            prizes[side.nodes] = np.minimum(prizes[side.nodes], own)
+        return np.where(np.isfinite(prizes), prizes, 0.0)
 
     def _settle(self, arcs: list[Bools], loads: list[Loads], temperature: float) -> list[Bools]:
         """Tune on some arcs, add those that the result would rather use, and so on while it pays.
@@ -214,11 +215,14 @@ class Ascent:
             if imbalance < self._parameters.ascent_imbalance:
                 raise StopIteration
 
+        start = self._prizes / temperature
+        if len(self._fleets) > 1:
+            start = _shifted_to_balance(start, lambda scaled: float(loss(scaled)[1].mean()))
         evaluations = self._parameters.ascent_evaluations
         options: Any = {"maxfun": evaluations, "maxcor": 20, "maxls": 15, "ftol": 0.0}
         found = minimize(
             loss,
-            self._prizes / temperature,
+            start,
             jac=True,
             callback=stop_when_balanced,
             method="L-BFGS-B",
@@ -240,12 +244,14 @@ class Ascent:
             )
             chance = np.zeros(sum(links.shape))
             cheapest = load_paths.join(ends[0], links, ends[1], temperature, chance)
-            if not (np.isfinite(cheapest) and most):
+            count = 0.0
+            if np.isfinite(cheapest) and most:
+                least = math.log(fewest or FEW_ROUTES)
+                count = math.exp(min(max(-cheapest / temperature, least), math.log(most)))
+                value += count * (cheapest + temperature * (math.log(count) - 1))
+            if count < load_paths.LIGHT:
                 flows += [np.zeros(len(paths.tails)) for paths in pair]
                 continue
-            least = math.log(fewest or FEW_ROUTES)
-            count = math.exp(min(max(-cheapest / temperature, least), math.log(most)))
-            value += count * (cheapest + temperature * (math.log(count) - 1))
             masses = map(np.multiply, shares, np.split(count * chance, [len(ends[0])]))
             flows += [p.flow(temperature, mass) for p, mass in zip(pair, masses, strict=True)]
         return value, flows
@@ -287,6 +293,22 @@ class Ascent:
                 potentials[paths.side.nodes] = sign * np.where(np.isfinite(end), end, 0.0)
             self.prices = Prices(prizes, potentials, cheapest)
         return float(cheapest.min())
+
+
+def _shifted_to_balance(prizes: Floats, mean_excess: Callable[[Floats], float]) -> Floats:
+    """Add the same to all, until visits are about right on average.
+
+    Where no type must drive, too low or too high prizes lie on a plane that L-BFGS shoots off.
+    """
+    step, sign, bracketed = 0.25, 0.0, False
+    for _ in range(BALANCING_STEPS):
+        excess = mean_excess(prizes)
+        if abs(excess) < BALANCED:
+            break
+        bracketed |= excess * sign < 0
+        step, sign = step / 2 if bracketed else step * 2, math.copysign(1.0, excess)
+        prizes = prizes - sign * step
+    return prizes
 
 
 def _soft_minimum(values: Floats, temperature: float) -> tuple[Floats, Floats]:

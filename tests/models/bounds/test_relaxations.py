@@ -2,14 +2,19 @@
 
 import math
 from contextlib import suppress
+from dataclasses import replace
 
 import pytest
 
 from support.family import brute_force, family_instance
+from vrpb import VehicleType, solve
+from vrpb.core.runtime.budget import Budget
 from vrpb.core.runtime.run import Run
 from vrpb.instances.generator.random_instances import generate
 from vrpb.models.bounds.ladder import climb_ladder
 from vrpb.models.bounds.parameters import Ladder
+from vrpb.models.bounds.q_routes import Ascent
+from vrpb.models.route_network import build_route_network
 from vrpb.models.stopping import FinishedError
 
 EVERY_RUNG = {
@@ -58,3 +63,14 @@ def test_the_source_says_what_was_relaxed():
     instance = generate(40, seed=1, windows=True)
     sources = {source for _, source in offers(instance, max_customers=10, forest_customers=1)}
     assert "Lagrangian relaxation over spanning trees, relaxing time windows" in sources
+
+
+def test_the_ascent_settles_with_many_free_types_whose_fixed_costs_dominate():
+    drawn = generate(170, seed=1, pickup_share=0, route_size=10)
+    sizes = [drawn.capacity * 1.25**k for k in range(-2, 5)]
+    kinds = tuple(VehicleType(capacity=round(q), fixed_cost=round(q**1.2)) for q in sizes)
+    instance = replace(drawn, vehicle_types=kinds, fleet="free")
+    run = Run(instance, Budget(600))
+    stages = Ladder().ascent_stages[:1]
+    Ascent(build_route_network(instance), run, Ladder(ascent_stages=stages)).climb()
+    assert run.bound > 0.85 * solve(instance, "ils", iterations=3_000, workers=1).cost
