@@ -6,8 +6,9 @@ from dataclasses import replace
 
 import pytest
 
+from support import data
 from support.family import brute_force, family_instance
-from vrpb import VehicleType, solve
+from vrpb import VehicleType, read, solve
 from vrpb.core.runtime.budget import Budget
 from vrpb.core.runtime.run import Run
 from vrpb.instances.generator.random_instances import generate
@@ -74,3 +75,11 @@ def test_the_ascent_settles_with_many_free_types_whose_fixed_costs_dominate():
     stages = Ladder().ascent_stages[:1]
     Ascent(build_route_network(instance), run, Ladder(ascent_stages=stages)).climb()
     assert run.bound > 0.85 * solve(instance, "ils", iterations=3_000, workers=1).cost
+
+
+def test_the_ascent_does_not_diverge_on_a_large_free_fleet():
+    instance = read(data("hfvrp/X876-FSMF.vrp"), distance="exact")
+    run, stages = Run(instance, Budget(600)), Ladder().ascent_stages[:1]
+    quick = Ladder(ascent_stages=stages, ascent_rounds=1, ascent_fine_loads=250)
+    Ascent(build_route_network(instance), run, quick).climb()
+    assert 0.7 < run.bound / 14_558_127 < 1  # the best known cost
