@@ -6,12 +6,11 @@ import numpy as np
 import pytest
 
 from support.family import brute_force, family_instance, true_cost
+from support.search import search
 from vrpb.core.instance import Instance
 from vrpb.core.plan import Plan
 from vrpb.core.problem.vehicles import VehicleType
-from vrpb.core.runtime.run import Run
 from vrpb.heuristic import problem as geometries
-from vrpb.heuristic.ils.driver import solve_ils
 from vrpb.heuristic.ils.family.ejection import Ejection
 from vrpb.heuristic.ils.family.plans import present_plan, solution_of
 from vrpb.heuristic.ils.family.problem import build_problem, distance
@@ -20,12 +19,6 @@ from vrpb.heuristic.ils.family.start import prepare
 from vrpb.heuristic.ils.parameters import FAMILY
 from vrpb.heuristic.randomness import new_stream
 from vrpb.instances.generator.random_instances import generate
-
-
-def search(instance, iterations, seed=1, **options):
-    run = Run(instance)
-    solve_ils(instance, run, seed=seed, iterations=iterations, **options)
-    return run
 
 
 def test_tiny_instances_are_solved_to_optimality_under_every_rule():

@@ -6,6 +6,7 @@ import pytest
 
 from support import data
 from support.oracle import brute_force, random_instance, true_cost
+from support.search import search
 from vrpb.core.instance import Instance
 from vrpb.core.plan import Plan
 from vrpb.core.runtime.budget import Budget
@@ -22,12 +23,6 @@ from vrpb.heuristic.ils.route_exchange import crossover
 from vrpb.heuristic.randomness import new_stream
 from vrpb.instances.generator.random_instances import generate
 from vrpb.instances.reading import read
-
-
-def search(instance, iterations, seed=1, **options):
-    run = Run(instance)
-    solve_ils(instance, run, seed=seed, iterations=iterations, **options)
-    return run
 
 
 def test_tiny_instances_are_solved_to_optimality_under_every_rule():
