@@ -11,7 +11,7 @@ from vrpb.core.instance import Instance
 from vrpb.core.problem.features import Feature
 from vrpb.core.problem.numbers import MAX_NUMBER
 from vrpb.models.network import Network, build_network
-from vrpb.models.resources import load_alone
+from vrpb.models.resources import from_nearest_depot, load_alone
 
 SHORTCUT_NOISE = 1e-7  # relative; computed great circles keep the triangle inequality to this
 
@@ -53,9 +53,7 @@ def as_classic(instance: Instance, max_matrix: int) -> tuple[Instance, float] | 
         return Instance.from_coordinates(points, distance=instance.distance, **given), factor
     if len(depots) > 1 and len(nodes) > max_matrix:
         return None
-    matrix = instance.distances(nodes[:, None], nodes)
-    matrix[0] = instance.distances(depots[:, None], nodes).min(axis=0)
-    matrix[:, 0] = instance.distances(nodes[:, None], depots).min(axis=1)
+    matrix = from_nearest_depot(instance.distances, depots, nodes)
     return Instance.from_matrix(_capped(matrix), **given), factor
 
 

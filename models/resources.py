@@ -13,7 +13,7 @@ compiled away.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -77,24 +77,23 @@ def main_alone(resources: Resources) -> Resources:
 
 
 def from_nearest_depot(
-    measure: Callable[[Ints, Ints], Floats], instance: Instance, pool: Sequence[int]
+    measure: Callable[[Ints, Ints], Floats], depots: Ints, nodes: Ints
 ) -> Floats:
-    """A matrix over the customers and a node 0, which is the best depot of these vehicle types."""
-    depots = np.array([instance.depots[instance.vehicle_types[index].depot] for index in pool])
-    nodes = np.arange(instance.customers + 1)
+    """A matrix over the nodes, in which the first stands for the best of these depots."""
     matrix = measure(nodes[:, None], nodes)
     matrix[0] = measure(depots[:, None], nodes).min(axis=0)
     matrix[:, 0] = measure(nodes[:, None], depots).min(axis=1)
     return matrix
 
 
-def whole_route(instance: Instance, pool: Sequence[int], arcs: Bools) -> tuple[Resources, Bools]:
-    """For vehicle types, by index, that differ at most in their depots; and the arcs left.
+def whole_route(
+    instance: Instance, index: int, depots: Ints, arcs: Bools
+) -> tuple[Resources, Bools]:
+    """For the vehicle type at `index`, from the best of these depots; and the arcs left.
 
     Times and lengths are rounded down and their limits up, so that every valid route is admitted.
     """
-    index, features = pool[0], instance.features
-    kind = instance.vehicle_types[index]
+    kind, features = instance.vehicle_types[index], instance.features
     nodes = np.append(instance.depots[kind.depot], np.arange(1, instance.customers + 1))
     limits = instance.cargo.capacities[index].tolist()
     out, back = instance.cargo.deliveries[nodes], instance.cargo.pickups[nodes]
@@ -112,11 +111,11 @@ def whole_route(instance: Instance, pool: Sequence[int], arcs: Bools) -> tuple[R
         limits.append(0)
         if kind.max_distance < math.inf:
             longest = kind.max_distance * (1 + WIDENED * ROUNDING)
-            lengths = _whole(from_nearest_depot(instance.distances, instance, pool), longest)
+            lengths = _whole(from_nearest_depot(instance.distances, depots, nodes), longest)
             limits[-1] = int(_whole(longest, longest))
             main = main._replace(lengths=lengths, distance_pair=len(limits) - 1)
     if features & TIMED:
-        travel = np.where(arcs, from_nearest_depot(instance.travel_times, instance, pool), np.inf)
+        travel = np.where(arcs, from_nearest_depot(instance.travel_times, depots, nodes), np.inf)
         main, longest_day, arcs = _with_time(main, instance, kind, nodes, travel)
         if features >= TIMED:
             limits.append(longest_day)

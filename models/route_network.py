@@ -43,11 +43,11 @@ def build_route_network(instance: Instance, pooled: bool = False) -> Network:
         if not pool:
             continue
         kind, nodes = kinds[pool[0]], np.append(0, customers)
-        lengths = from_nearest_depot(instance.distances, instance, pool)
+        depots = np.array([instance.depots[kinds[index].depot] for index in pool])
+        lengths = from_nearest_depot(instance.distances, depots, nodes)
         fitting = arcs_that_fit(instance, instance.cargo.capacities[pool[0]]) & ordered
-        depots = [instance.depots[kinds[index].depot] for index in pool]
         fitting[0], fitting[:, 0] = fitting[depots].any(axis=0), fitting[:, depots].any(axis=1)
-        resources, arcs = whole_route(instance, pool, fitting[np.ix_(nodes, nodes)])
+        resources, arcs = whole_route(instance, pool[0], depots, fitting[np.ix_(nodes, nodes)])
         costs = kind.distance_cost * np.where(arcs, lengths, 0.0)
         costs[0] += kind.fixed_cost
         nodes[0] = len(nodes) + len(sides)
