@@ -123,7 +123,8 @@ def _cache_folder(package: str) -> Path | None:
 
 def _digest(package: str) -> str:
     parts = package.split(".")
-    sources = [Path(__file__).with_name("compiled.py")]
+    here = Path(__file__).parent
+    sources = [here / "compiled.py", *sorted(here.glob("compiler/*.py"))]
     for depth in range(2, len(parts) + 1):
         folder = Path(sys.modules[".".join(parts[:depth])].__path__[0])
         sources += sorted(folder.glob("**/*.py" if depth == len(parts) else "*.py"))
