@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from vrpb.batch.analysis import RUN_COLUMNS, Study
 from vrpb.batch.store import SUMMARY_FILES
-from vrpb.batch.tables import NOTES, Table, instance_table, method_table
+from vrpb.batch.tables import NOTES, Table, instance_table, method_table, verified_proofs
 from vrpb.instances.files.saving import write_atomically
 from vrpb.text import inert
 
@@ -42,9 +42,8 @@ def _summarise(study: Study, settings: Mapping[str, Any], pending: int) -> Summa
     lead = f"Runs: {len(study.runs)}, each on one core, with vrpb {used}."
     if pending:
         lead += f" Incomplete: {pending} more to make."
-    if proofs := [run["verified"] for run in study.runs if run["verified"]]:
-        closed = len(proofs) - proofs.count("bound")
-        lead += f" Verified proofs: {len(proofs)}, of optimality or infeasibility: {closed}."
+    if proofs := verified_proofs(study.runs):
+        lead += f" {proofs}"
     if not study.contradictions:
         lead += " No run contradicts another or a reference."
     alerts = {

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from vrpb.text import MISSING, inert, percent
+from vrpb.text import MISSING, counted, inert, percent
 
 NOTES = (
     "Gap to bound is (best - bound) / best, with the best lower bound that any run reached.",
@@ -37,6 +37,15 @@ def method_table(methods: Sequence[Mapping[str, Any]]) -> Table:
         for row in methods
     ]
     return Table("By method", header, rows, (0,))
+
+
+def verified_proofs(runs: Sequence[Mapping[str, Any]]) -> str | None:
+    """A sentence that counts them, if there are any."""
+    proofs = [run["verified"] for run in runs if run["verified"]]
+    if not proofs:
+        return None
+    closed = len(proofs) - proofs.count("bound")
+    return f"{counted(len(proofs), 'proof')} verified, {closed} of optimality or infeasibility."
 
 
 def instance_table(instances: Sequence[Mapping[str, Any]]) -> Table:

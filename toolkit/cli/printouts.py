@@ -140,7 +140,7 @@ def comparison(instance: Instance, compared: "Comparison") -> View:
 
 
 def benchmark(finished: "Benchmark") -> View:
-    from vrpb.batch.tables import method_table
+    from vrpb.batch.tables import method_table, verified_proofs
 
     summary = method_table(finished.methods)
     headers = (_stacked(header) for header in summary.header)
@@ -155,9 +155,8 @@ def benchmark(finished: "Benchmark") -> View:
     }
     details = "".join(f", {count} {state}" for state, count in counts.items() if count)
     yield from (table, "", f"{counted(len(finished.runs), 'run')}{details}.")
-    if proofs := [run["verified"] for run in finished.runs if run["verified"]]:
-        closed = len(proofs) - proofs.count("bound")
-        yield f"{counted(len(proofs), 'proof')} verified, {closed} of optimality or infeasibility."
+    if proofs := verified_proofs(finished.runs):
+        yield proofs
     yield from _contradictions(finished.contradictions)
 
 

@@ -253,6 +253,7 @@ def test_compare_and_the_page_say_what_was_verified(cli, tmp_path):
 def test_a_benchmark_keeps_a_proof_for_each_run(cli, tmp_path, plain):
     command = ("bench", PLAIN, "--proofs", "--workers=1", "--output=runs")
     assert "1 proof verified, 1 of optimality" in cli(*command).out
+    assert "1 proof verified" in (tmp_path / "runs" / "summary.md").read_text(encoding="utf-8")
     (saved,) = tmp_path.glob("runs/runs/*/hybrid-1.proof.gz")
     assert vrpb.verify(plain, saved).optimal
     assert "1 saved earlier" in cli(*command).out
