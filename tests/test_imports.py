@@ -13,6 +13,7 @@ from support import CASES, ROOT
 from vrpb.instances.files.proofs import write_proof
 
 HEAVY = {"numba", "pyomo", "scipy", "highspy", "matplotlib", "openpyxl", "pooch", "dask", "rich"}
+POSTPONED = {"scipy.stats"}  # a stand-in; the real one would bring "scipy" itself
 
 
 def loaded_by(code):
@@ -21,7 +22,7 @@ def loaded_by(code):
     done = subprocess.run(
         [sys.executable, "-c", f"{report}\n{code}"], capture_output=True, text=True, check=True
     )
-    loaded = {name.partition(".")[0] for name in done.stderr.split()}
+    loaded = {name.partition(".")[0] for name in set(done.stderr.split()) - POSTPONED}
     assert "vrpb" in loaded
     return loaded
 

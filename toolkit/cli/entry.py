@@ -12,6 +12,7 @@ import click
 
 from vrpb.cli import batch_commands, file_commands, plan_commands, proof_commands, solve_commands
 from vrpb.cli.exits import Exit
+from vrpb.cli.postponed import postpone_import
 from vrpb.cli.terminal import Terminal, close_standard_output
 from vrpb.core.errors import ContradictionError, VrpbError
 
@@ -59,6 +60,7 @@ def vrpb() -> None:
 
 def main() -> NoReturn:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # --workers alone says how many cores work
+    postpone_import("scipy.stats")  # Pyomo imports it, which takes longer than Pyomo itself
     status = execute(sys.argv[1:])
     close_standard_output()  # C libraries flush what they printed only at exit
     if threading.active_count() > 1:
