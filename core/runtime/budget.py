@@ -30,6 +30,10 @@ class Budget:
         end: float = min(self.seconds, getattr(self._thread, "end", math.inf))
         return 0.0 if self._stopped else max(0.0, end - self.elapsed)
 
+    @property
+    def paused(self) -> bool:
+        return self._pauses > 0
+
     @contextmanager
     def limited(self, seconds: float) -> Iterator[None]:
         """Let time run out after `seconds`, for the calling thread alone."""

@@ -19,14 +19,16 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 import numba
 import numpy as np
 import platformdirs
-from numba.core import caching, serialize
+from numba.core import caching, event, serialize
+
+from vrpb.core.runtime.compile_processes import CompileProcesses
 
 KEPT_UNUSED = 30 * 24 * 3600  # seconds; versions that are installed side by side keep their folders
 FOLDER_NAME = re.compile(r"vrpb\.[\w.]+-[0-9a-f]{16}")
@@ -54,6 +56,18 @@ def keep_on_disk(compiled: Any) -> None:
     # Where it cannot write, Numba falls back on folders that no digest keeps fresh.
     if Path(found.cache_path).is_relative_to(folder):
         compiled._cache = found
+        compiled.compile = partial(_compile, compiled, folder.parent)
+
+
+def _compile(kernel: Any, root: Path, signature: Any) -> Any:
+    """Load or compile a kernel as Numba does, once another process has had its chance."""
+    cached = partial(kernel._cache.holds, signature, kernel.targetctx)
+    for processes in CompileProcesses.entered[:1]:
+        if signature not in kernel.overloads and not cached():
+            details = {"dispatcher": kernel, "args": signature, "return_type": None}
+            with event.trigger_event("numba:compile", data=details):
+                processes.compile(kernel.py_func, signature, root, cached)
+    return type(kernel).compile(kernel, signature)
 
 
 class _ForgivingCache(caching.FunctionCache):  # type: ignore[misc]
@@ -62,6 +76,14 @@ class _ForgivingCache(caching.FunctionCache):  # type: ignore[misc]
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
         self._cache_file: _SealedFiles = _SealedFiles(self._cache_file)
+
+    def holds(self, signature: Any, context: Any) -> bool:
+        try:
+            return (
+                self._cache_file.sealed(self._index_key(signature, context.codegen())) is not None
+            )
+        except Exception:  # as below
+            return False
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
@@ -89,9 +111,12 @@ class _SealedFiles:
         content = serialize.dumps((key, code))
         self._files.save(key, (hashlib.sha256(content).digest(), content))
 
-    def load(self, key: Any) -> Any:
+    def sealed(self, key: Any) -> bytes | None:
         checksum, content = self._files.load(key) or (None, b"")
-        if hashlib.sha256(content).digest() != checksum:
+        return content if hashlib.sha256(content).digest() == checksum else None
+
+    def load(self, key: Any) -> Any:
+        if (content := self.sealed(key)) is None:
             return None
         # Two processes that save different signatures at once may choose the same file.
         saved_key, code = pickle.loads(content)
@@ -116,6 +141,8 @@ def _cache_folder(package: str) -> Path | None:
     folder = root / f"{package}-{_digest(package)}"
     if not folder.is_dir():
         _prune(root)
+        for processes in CompileProcesses.entered[:1]:  # it starts while the imports go on
+            processes.process_for(package, root)
     with suppress(OSError):
         os.utime(folder)
     return folder

@@ -1,8 +1,8 @@
 """Tells a clock when Numba compiles or loads a kernel."""
 
+import threading
 from collections.abc import Callable
 from contextlib import AbstractContextManager
-from functools import cache
 from typing import Any, cast
 
 from numba.core import event
@@ -14,11 +14,12 @@ Signal = Callable[[], None]
 
 def compilation_excluded(budget: Budget, announce: Signal) -> AbstractContextManager[None]:
     """Hold the budget's clock while a kernel compiles, and call `announce` the first time."""
-    announce_once = cache(announce)
+    announced = threading.Lock()  # several threads may begin at once
 
     def begin() -> None:
         budget.pause()
-        announce_once()
+        if announced.acquire(blocking=False):
+            announce()
 
     return _between("numba:compile", begin, budget.resume, _is_ours)
 

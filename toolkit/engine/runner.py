@@ -3,6 +3,7 @@
 import math
 import threading
 from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
 from pkgutil import resolve_name
@@ -11,6 +12,7 @@ from typing import Any
 from vrpb.core.instance import Instance
 from vrpb.core.problem.features import TIMED, Feature
 from vrpb.core.result import Result, outcome_of
+from vrpb.core.runtime.compile_processes import CompileProcesses
 from vrpb.core.runtime.notes import Notes
 from vrpb.core.runtime.progress import Progress
 from vrpb.core.runtime.run import Run
@@ -91,7 +93,8 @@ def solve_with(
     )
     run = supervisor.run
     run.notes = Notes() if settings.proof else None
-    supervisor.supervise(partial(_prepare, instance, run, settings, load), _Watcher(progress))
+    with CompileProcesses() if settings.side_by_side else nullcontext():
+        supervisor.supervise(partial(_prepare, instance, run, settings, load), _Watcher(progress))
     try:
         result = _result(instance, run, settings, supervisor.interrupted)
         if progress is not None:

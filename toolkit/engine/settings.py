@@ -54,6 +54,12 @@ class Settings:
             return self.workers
         return min(HYBRID_WORKERS, available_cores()) if self.method == "hybrid" else 1
 
+    @property
+    def side_by_side(self) -> bool:
+        """Whether the search and the bound run at once, each on a core of its own."""
+        together = self.method == "hybrid" and self.iterations is None
+        return together and min(self.cores, available_cores()) > 1
+
     def parameters(self) -> dict[str, Any]:
         """What a result records, so that the run can be repeated."""
         options = {

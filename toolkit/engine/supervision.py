@@ -75,8 +75,10 @@ class Supervisor:
         while not self._returned.wait(min(TICK, max(self._clock.remaining, TICK / 10))):
             if progress is not None and progress(run.progress()):
                 return
-            # After a proof of infeasibility the thread goes on to look for a remedy.
-            if self._clock.remaining == 0 or (run.settled and run.infeasible is None):
+            # After a proof of infeasibility the thread goes on to look for a remedy. And a kernel
+            # that was dropped half compiled would be compiled again by every later run.
+            settled = run.settled and run.infeasible is None and not self._clock.paused
+            if settled or self._clock.remaining == 0:
                 return
 
     def _await_return(self, thread: threading.Thread) -> None:
