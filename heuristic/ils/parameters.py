@@ -19,23 +19,37 @@ class Parameters(NamedTuple):
 
     # Recreate
     insert_neighbours: int = 12
-    route_window: int = 8  # untouched routes whose two long arcs are tried as well
+    route_window: int = 6  # untouched routes whose two long arcs are tried as well
     blink: float = 0.01
-    strict_share: float = 0.1  # recreations that avoid overload at almost any price
+    strict_share: float = 0.2  # recreations that avoid overload at almost any price
     strict_factor: float = 100.0
-    open_share: float = 0.01  # recreations that begin by opening a route
+    open_share: float = 0.003  # recreations that begin by opening a route
+    patient_share: float = 0.03  # recreations that go on when they look lost
 
     # Reconnect
     reconnect_share: float = 0.3
     reconnect_neighbours: int = 10
     relink_share: float = 0.4  # reconnections that keep all four halves whole
-    repair_slack: float = 1.0  # extra distance, in typical arcs, still worth a repair
+    shift_share: float = 0.0  # of those within a half, the ones that move a stretch
+    filter_slack: float = 3.0  # extra distance at the cuts, in typical arcs, still worth a look
+    repair_slack: float = 1.5  # extra distance, in typical arcs, still worth a repair
     repair_overload: float = 3.0  # extra overload, in mean demands, still worth a repair
 
     # Overload penalty
     feasible_target: float = 0.12  # the share of iterations that should end without overload
-    penalty_period: int = 100
+    penalty_period: int = 100  # iterations; in the classic search, at least half the customers
     penalty_step: float = 1.03
+    first_penalty: float = 10.0  # typical arcs for a typical excess
+    least_penalty: float = 1.0
+
+    # The classic search's soft capacity
+    soft_route: float = 12.0  # mean demands that a vehicle must hold
+    melting_temperature: float = 1.1  # above that of any child
+    setting_temperature: float = 0.15  # at least
+    setting_share: float = 0.016  # of the square of a customer's share in a round trip
+    stiffness: float = 1.2  # typical arcs for a strain of a mean demand, as the capacity sets
+    hardening: float = 1.3  # the power of the temperature by which that is divided
+    learning_rate: float = 0.04  # the share of a half's excess that a period adds to its shift
 
     # The family's search alone
     wait_weight: float = 0.2  # what waiting and lateness add to the distance between neighbours
@@ -55,8 +69,6 @@ class Parameters(NamedTuple):
     downsize_share: float = 0.5  # ruins after which routes get the cheapest vehicles at once
 
     # The family's penalties, in typical arcs for a typical excess
-    first_penalty: float = 10.0
-    least_penalty: float = 0.03
     highest_penalty: float = 100.0  # this one times the most that it can cost to keep a rule
     load_step: float = 0.02  # typical excesses that are added to any overload
     time_step: float = 0.1  # and to any excess of time or distance
@@ -72,7 +84,7 @@ class Parameters(NamedTuple):
     ejection_slice: int = 50  # iterations between rises in the price of absence
 
     # Annealing
-    first_temperature: float = 2.0
+    first_temperature: float = 1.5
     last_temperature: float = 0.03
     quick_temperature: float = 0.3
     quick_share: float = 0.03  # of the search, for a fair plan early on
@@ -102,7 +114,10 @@ FAMILY = Parameters(
     longest_string=10.0,
     insert_neighbours=16,
     route_window=4,
+    strict_share=0.1,
     reconnect_share=0.2,
+    repair_slack=1.0,
+    least_penalty=0.03,
     feasible_target=0.3,
     penalty_step=1.02,
     first_temperature=0.7,
@@ -123,5 +138,5 @@ LARGE_FAMILY = FAMILY._replace(member_iterations=0.07, least_room=8)
 
 def parameters_for(instance: Instance) -> Parameters:
     if not instance.features:
-        return Parameters()
+        return Parameters(slice_iterations=max(8_000, 4 * instance.customers))
     return LARGE_FAMILY if instance.customers > LARGE else FAMILY

@@ -1,50 +1,53 @@
 """The plan under search: linked lists with a journal, so that an iteration can be undone.
 
 Customers are nodes 1 to n. Route r is a ring through its own copy of the depot, node n + 1 + r.
+Its deliveries are half 2r, and its pickups half 2r + 1.
 Between iterations every customer is on a route, deliveries come first, no route has only pickups
 unless the rules allow it, and the number of routes is within the rules. Only loads may be wrong.
 """
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from vrpb.core.arrays import Ints
+from vrpb.core.arrays import Floats, Ints
 from vrpb.core.runtime.compiled import inlined, subroutine
 from vrpb.heuristic.problem import DELIVERY, Problem, Records, distance
 
-UNROUTED = -1
+UNROUTED = -math.inf  # the leg of a node on no route, so that inserting beside it costs inf
+JOURNAL = 24  # entries for each node: more than one iteration, or loading a plan, can write
 
 NODE = np.dtype(
     [
         ("next", np.int64),
         ("previous", np.int64),
-        ("route", np.int64),  # or UNROUTED
-        ("leg", np.float64),  # the distance to `next`
-        ("place", np.int64),  # the node of the problem: 0 for every copy of the depot
-        ("changed", np.bool_),  # whether the journal holds its former state
+        ("half", np.int64),  # for a copy of the depot, the deliveries
+        ("leg", np.float64),  # the distance to `next`, or UNROUTED
     ],
     align=True,
 )
-ROUTE = np.dtype(
+HALF = np.dtype(
     [
-        ("load", np.int64, 2),  # by kind
-        ("size", np.int64, 2),  # customers, by kind
-        ("depot", np.int64),
-        ("turn", np.int64),  # the last delivery, or the depot where there is none
-        ("ruined", np.int8, 2),  # whether this iteration took a string of that kind
-        ("changed", np.bool_),
+        ("excess", np.int64),  # the load minus the capacity
+        ("size", np.int64),  # customers
+        ("room", np.float64),  # the capacity that is left, if any
+        ("strain", np.float64),  # the excess, shifted while the capacity is soft
+        ("turn", np.int64),  # for deliveries: the last one, or the depot where there is none
     ],
     align=True,
 )
 TOTALS = np.dtype(
     [
-        ("cost", np.float64),  # distance and vehicles, without the penalty
-        ("overload", np.int64, 2),  # summed over routes, by kind
+        ("cost", np.float64),  # of the accepted plan: distance and vehicles, without fines
+        ("added", np.float64),  # to that, by this iteration
+        ("fined", np.float64),  # what this iteration has added to the fines on loads
+        ("stiffness", np.float64),  # the price of squared strain; 0 unless the capacity is soft
+        ("overloaded", np.int64),  # halves
         ("routes", np.int64),  # those that are not empty
         ("slots", np.int64),  # every route from this number on is empty
-        ("changed_nodes", np.int64),
-        ("changed_routes", np.int64),
+        ("changed_nodes", np.int64),  # entries in the two journals
+        ("changed_halves", np.int64),
     ],
     align=True,
 )
@@ -52,143 +55,169 @@ TOTALS = np.dtype(
 
 class Solution(NamedTuple):
     nodes: Records
-    routes: Records
+    halves: Records
     totals: Records  # the present totals, and those before this iteration
-    former_nodes: Records  # the journal: former states, in the order of the first change
-    former_routes: Records
-    changed_nodes: Ints  # whose states those are
-    changed_routes: Ints
+    accepted_nodes: Records  # as they were before this iteration
+    accepted_halves: Records
+    changed_nodes: Ints  # since the best plan was kept; as many entries as nodes stand for all
+    changed_halves: Ints  # in this iteration
+    prices: Floats  # of a unit of overload, by kind
+    best: Ints  # the nodes' `next` field in the best valid plan
 
 
-def empty_solution(problem: Problem) -> Solution:
+def empty_solution(problem: Problem, prices: Floats) -> Solution:
     places, slots = len(problem.demand), problem.max_routes
-    nodes, routes = np.zeros(places + slots, NODE), np.zeros(slots, ROUTE)
+    nodes, halves = np.zeros(places + slots, NODE), np.zeros(2 * slots, HALF)
     nodes["next"] = nodes["previous"] = np.arange(len(nodes))
-    nodes["place"][:places] = np.arange(places)
-    nodes["route"] = np.concatenate([np.full(places, UNROUTED), np.arange(slots)])
-    routes["depot"] = routes["turn"] = places + np.arange(slots)
+    nodes["leg"][:places] = UNROUTED
+    nodes["half"][places:] = 2 * np.arange(slots)
+    halves["excess"], halves["room"] = -problem.capacity, problem.capacity
+    halves["strain"] = -problem.capacity
+    halves["turn"][::2] = places + np.arange(slots)
+    by_node, by_half = np.empty((2, JOURNAL * len(nodes)), np.int64)
+    totals, best = np.zeros(2, TOTALS), nodes["next"].copy()
     return Solution(
-        nodes,
-        routes,
-        np.zeros(2, TOTALS),
-        nodes.copy(),
-        routes.copy(),
-        np.zeros(len(nodes), np.int64),
-        np.zeros(slots, np.int64),
+        nodes, halves, totals, nodes.copy(), halves.copy(), by_node, by_half, prices, best
     )
-
-
-@inlined
-def note_node(solution: Solution, node: int) -> None:
-    if not solution.nodes[node].changed:
-        totals = solution.totals[0]
-        solution.former_nodes[totals.changed_nodes] = solution.nodes[node]
-        solution.changed_nodes[totals.changed_nodes] = node
-        totals.changed_nodes += 1
-        solution.nodes[node].changed = True
-
-
-@inlined
-def note_route(solution: Solution, route: int) -> None:
-    if not solution.routes[route].changed:
-        totals = solution.totals[0]
-        solution.former_routes[totals.changed_routes] = solution.routes[route]
-        solution.changed_routes[totals.changed_routes] = route
-        totals.changed_routes += 1
-        solution.routes[route].changed = True
 
 
 @inlined
 def commit(solution: Solution) -> None:
     totals = solution.totals[0]
-    for entry in range(totals.changed_nodes):
-        solution.nodes[solution.changed_nodes[entry]].changed = False
-    for entry in range(totals.changed_routes):
-        route = solution.routes[solution.changed_routes[entry]]
-        route.changed = route.ruined[0] = route.ruined[1] = False
-    totals.changed_nodes = totals.changed_routes = 0
+    for entry in range(solution.totals[1].changed_nodes, totals.changed_nodes):
+        node = solution.changed_nodes[entry]
+        solution.accepted_nodes[node] = solution.nodes[node]
+    for entry in range(totals.changed_halves):
+        half = solution.changed_halves[entry]
+        solution.accepted_halves[half] = solution.halves[half]
+    totals.cost += totals.added
+    totals.added = totals.fined = 0.0
+    totals.changed_nodes, totals.changed_halves = min(totals.changed_nodes, len(solution.nodes)), 0
     solution.totals[1] = totals
 
 
 @inlined
 def roll_back(solution: Solution) -> None:
     totals = solution.totals[0]
-    for entry in range(totals.changed_nodes):
-        solution.nodes[solution.changed_nodes[entry]] = solution.former_nodes[entry]
-    for entry in range(totals.changed_routes):
-        solution.routes[solution.changed_routes[entry]] = solution.former_routes[entry]
+    for entry in range(solution.totals[1].changed_nodes, totals.changed_nodes):
+        node = solution.changed_nodes[entry]
+        solution.nodes[node] = solution.accepted_nodes[node]
+    for entry in range(totals.changed_halves):
+        half = solution.changed_halves[entry]
+        solution.halves[half] = solution.accepted_halves[half]
     solution.totals[0] = solution.totals[1]
+
+
+@inlined
+def keep_as_best(solution: Solution) -> None:
+    """Between iterations."""
+    changed = solution.totals[0].changed_nodes
+    for entry in range(changed):
+        node = entry if changed == len(solution.nodes) else solution.changed_nodes[entry]
+        solution.best[node] = solution.nodes[node].next
+    solution.totals[0].changed_nodes = solution.totals[1].changed_nodes = 0
+
+
+@inlined
+def rise(solution: Solution) -> float:
+    """What this iteration has added to the cost with fines."""
+    total: float = solution.totals[0].added + solution.totals[0].fined
+    return total
+
+
+@inlined
+def place(problem: Problem, node: int) -> int:
+    """The node of the problem: 0 for every copy of the depot."""
+    return node * (node < len(problem.demand))
+
+
+@inlined
+def depot_of(problem: Problem, half: int) -> int:
+    return len(problem.demand) + (half >> 1)
+
+
+@inlined
+def is_empty(solution: Solution, half: int) -> bool:
+    """Whether the whole route is."""
+    empty: bool = solution.halves[half].size + solution.halves[half ^ 1].size == 0
+    return empty
 
 
 @inlined
 def connect(problem: Problem, solution: Solution, tail: int, head: int) -> None:
     """Make `head` follow `tail`, and count the new leg in place of the one that left `tail`."""
-    note_node(solution, tail)
-    note_node(solution, head)
-    first, second = solution.nodes[tail], solution.nodes[head]
-    leg = distance(problem, first.place, second.place)
-    solution.totals[0].cost += leg - first.leg
-    first.next, first.leg, second.previous = head, leg, tail
+    totals, first = solution.totals[0], solution.nodes[tail]
+    entry, leg = totals.changed_nodes, distance(problem, place(problem, tail), place(problem, head))
+    solution.changed_nodes[entry], solution.changed_nodes[entry + 1] = tail, head
+    totals.changed_nodes = entry + 2
+    totals.added += leg - first.leg
+    first.next, first.leg, solution.nodes[head].previous = head, leg, tail
 
 
 @inlined
-def overload(problem: Problem, load: int) -> int:
-    return max(0, load - problem.capacity)
+def strain_rise(half: Any, load: float) -> float:
+    """What more load adds to the square of the strain, where that is above 0."""
+    before, after = max(0.0, half.strain), max(0.0, half.strain + load)
+    difference: float = (after - before) * (after + before)
+    return difference
 
 
 @inlined
-def is_empty(route: Any) -> bool:
-    empty: bool = route.size[0] + route.size[1] == 0
-    return empty
-
-
-@inlined
-def account(
-    problem: Problem, solution: Solution, number: int, kind: int, load: int, customers: int
-) -> None:
-    """Add load and customers of one kind to a route, with all that follows for the totals."""
-    note_route(solution, number)
-    route, totals = solution.routes[number], solution.totals[0]
-    before, was_empty = route.load[kind], is_empty(route)
-    route.load[kind] = before + load
-    route.size[kind] += customers
-    totals.overload[kind] += overload(problem, before + load) - overload(problem, before)
-    if was_empty != is_empty(route):
-        opened = 1 if was_empty else -1
+def account(problem: Problem, solution: Solution, number: int, load: int, customers: int) -> None:
+    """Add load and customers to a half, with all that follows for the totals."""
+    half, totals = solution.halves[number], solution.totals[0]
+    solution.changed_halves[totals.changed_halves] = number
+    totals.changed_halves += 1
+    before, after = half.excess, half.excess + load
+    stops = half.size + solution.halves[number ^ 1].size
+    half.excess, half.room, half.size = after, max(0, -after), half.size + customers
+    totals.fined += solution.prices[number & 1] * (max(0, after) - max(0, before))
+    totals.fined += totals.stiffness * strain_rise(half, float(load))
+    half.strain += load
+    totals.overloaded += int(after > 0) - int(before > 0)
+    opened = int(stops == 0) - int(stops + customers == 0)
+    if opened:
         totals.routes += opened
-        totals.cost += opened * problem.vehicle_cost
-        totals.slots = max(totals.slots, number + 1)
+        totals.added += opened * problem.vehicle_cost
+        totals.slots = max(totals.slots, (number >> 1) + 1)
 
 
 @subroutine
 def insert(problem: Problem, solution: Solution, customer: int, anchor: int) -> None:
     """Put an unrouted customer after `anchor`."""
-    number, following = solution.nodes[anchor].route, solution.nodes[anchor].next
-    kind = problem.kind[customer]
-    account(problem, solution, number, kind, problem.demand[customer], 1)
+    node, before, kind = solution.nodes[customer], solution.nodes[anchor], problem.kind[customer]
+    node.half, node.leg = before.half & -2 | kind, 0.0
+    half = solution.halves[node.half]
+    half.turn += (customer - anchor) * ((kind == DELIVERY) & (half.turn == anchor))
+    account(problem, solution, node.half, problem.demand[customer], 1)
+    connect(problem, solution, customer, before.next)
     connect(problem, solution, anchor, customer)
-    connect(problem, solution, customer, following)
-    solution.nodes[customer].route = number
-    if kind == DELIVERY and solution.routes[number].turn == anchor:
-        solution.routes[number].turn = customer
 
 
 @subroutine
-def remove(problem: Problem, solution: Solution, customer: int) -> None:
-    note_node(solution, customer)
-    node = solution.nodes[customer]
-    account(problem, solution, node.route, problem.kind[customer], -problem.demand[customer], -1)
-    connect(problem, solution, node.previous, node.next)
-    if solution.routes[node.route].turn == customer:
-        solution.routes[node.route].turn = node.previous
-    solution.totals[0].cost -= node.leg
-    node.route, node.leg = UNROUTED, 0.0
+def remove(problem: Problem, solution: Solution, first: int, count: int) -> int:
+    """Take out `count` customers of one half, from `first` on. Returns the node after them."""
+    totals, nodes = solution.totals[0], solution.nodes
+    number, before = nodes[first].half, nodes[first].previous
+    customer, last, load, length = first, first, 0, 0.0
+    for entry in range(totals.changed_nodes, totals.changed_nodes + count):
+        solution.changed_nodes[entry] = last = customer
+        node = nodes[customer]
+        load, length, customer = load + problem.demand[last], length + node.leg, node.next
+        node.previous, node.leg = last, UNROUTED
+    totals.changed_nodes += count
+    totals.added -= length
+    account(problem, solution, number, -load, -count)
+    connect(problem, solution, before, customer)
+    if solution.halves[number].turn == last:
+        solution.halves[number].turn = before
+    return customer
 
 
 @inlined
-def empty_route(solution: Solution) -> int:
-    """The first empty route. There must be one."""
-    number = 0
-    while not is_empty(solution.routes[number]):
-        number += 1
-    return number
+def empty_route(problem: Problem, solution: Solution) -> int:
+    """The depot of the first empty route. There must be one."""
+    half = 0
+    while not is_empty(solution, half):
+        half += 2
+    return depot_of(problem, half)

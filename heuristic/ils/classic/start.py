@@ -8,6 +8,7 @@ from vrpb.core.instance import Instance
 from vrpb.core.plan import Plan
 from vrpb.heuristic.ils.chains import Start, typical
 from vrpb.heuristic.ils.classic.chain import Chain
+from vrpb.heuristic.ils.classic.layout import lay_out
 from vrpb.heuristic.ils.classic.savings import construct
 from vrpb.heuristic.ils.classic.search import new_search
 from vrpb.heuristic.ils.neighbours import nearest_customers
@@ -23,14 +24,15 @@ def prepare(instance: Instance, parameters: Parameters, initial: Plan | None) ->
     neighbours = nearest_customers(problem, parameters.ruin_neighbours)
     plan = Plan(construct(instance, problem, neighbours))
     arc = _typical_arc(instance, problem, plan)
-    search = partial(new_search, problem, neighbours, parameters, arc)
+    layout = lay_out(instance, problem, neighbours, parameters.insert_neighbours)
+    search = partial(new_search, layout, parameters, arc)
     return Start(
         plan=plan if initial is None else initial,
         founder=None,
         typical_arc=arc,
         route_size=instance.customers / problem.min_routes,
         neighbours=neighbours.mixed,
-        chains=lambda stream: partial(Chain, problem, search(stream)),
+        chains=lambda stream: partial(Chain, layout, search(stream)),
     )
 
 

@@ -15,7 +15,9 @@ from vrpb.heuristic import problem as problems
 from vrpb.heuristic.ils import driver
 from vrpb.heuristic.ils.chains import routes_of
 from vrpb.heuristic.ils.classic.chain import Chain
+from vrpb.heuristic.ils.classic.layout import lay_out
 from vrpb.heuristic.ils.classic.search import new_search
+from vrpb.heuristic.ils.classic.start import prepare
 from vrpb.heuristic.ils.driver import solve_ils
 from vrpb.heuristic.ils.neighbours import nearest_customers
 from vrpb.heuristic.ils.parameters import Parameters
@@ -33,38 +35,67 @@ def test_tiny_instances_are_solved_to_optimality_under_every_rule():
         assert run.plan is None or true_cost(instance, run.plan.routes) == pytest.approx(optimum)
 
 
+@pytest.mark.parametrize("soft", [False, True])
 @pytest.mark.parametrize("reconnect_share", [0.0, 1.0])
-def test_every_iteration_keeps_the_rules_and_its_totals_equal_a_recomputation(reconnect_share):
-    parameters = Parameters(reconnect_share=reconnect_share)
-    changes = 0
+def test_every_iteration_keeps_the_rules_and_its_totals_equal_a_recomputation(
+    reconnect_share, soft
+):
+    parameters = Parameters(
+        reconnect_share=reconnect_share, penalty_period=9, soft_route=0 if soft else math.inf
+    )
+    changes = softened = 0
     for seed in range(40):
         instance = random_instance(seed, customers=18)
         problem = problems.build_problem(instance)
         if problem.min_routes > problem.max_routes:
             continue
         near = nearest_customers(problem, parameters.ruin_neighbours)
-        state = new_search(problem, near, parameters, 20.0, new_stream(seed))
-        chain = Chain(problem, state, Plan([]))
+        layout = lay_out(instance, problem, near, parameters.insert_neighbours)
+        chain = Chain(layout, new_search(layout, parameters, 50.0, new_stream(seed)), Plan([]))
         before = None
         for _ in range(60):
             chain.anneal(np.arange(1, 19), 1, 100.0, 100.0)
-            routes = routes_of(chain.solution.nodes["next"], 19)
+            nodes, halves = chain.solution[:2]
+            routes = [layout.old[route].tolist() for route in routes_of(nodes["next"], 19)]
             changes += routes != before
             before, totals = routes, chain.solution.totals[0]
             assert sorted(stop for route in routes for stop in route) == list(range(1, 19))
             assert problem.min_routes <= len(routes) == totals["routes"] <= problem.max_routes
-            excess = [0, 0]
+            overloaded = 0
             for route in routes:
                 kinds = problem.kind[route]
                 assert list(kinds) == sorted(kinds)
                 assert instance.allow_pickup_only or kinds[0] == 0
                 for kind in (0, 1):
                     load = problem.demand[route][kinds == kind].sum()
-                    excess[kind] += max(0, load - problem.capacity)
-            assert list(totals["overload"]) == excess
+                    half = halves[nodes["half"][layout.new[route[0]]] & -2 | kind]
+                    assert half["excess"] == load - problem.capacity
+                    assert half["room"] == max(0, problem.capacity - load)
+                    overloaded += load > problem.capacity
+            assert totals["overloaded"] == overloaded
+            softened += totals["stiffness"] > 0
+            if chain.best_cost < math.inf:
+                assert true_cost(instance, chain.best_plan().routes) == pytest.approx(
+                    chain.best_cost
+                )
             driven = problem.matrix[Plan(routes).arcs()].sum()
             assert totals["cost"] == pytest.approx(driven + len(routes) * instance.vehicle_cost)
     assert changes > 500
+    assert (softened > 500) if soft else not softened
+
+
+def test_a_soft_capacity_is_hard_again_by_the_end_of_an_annealing():
+    instance = generate(150, route_size=25, seed=1)
+    start = prepare(instance, Parameters(), None)
+    chain = start.chains(new_stream(1))(start.plan)
+    everyone, arc = np.arange(1, 151), start.typical_arc
+    chain.anneal(everyone, 20_000, 1.5 * arc, 0.3 * arc)
+    assert chain.solution.totals[0]["stiffness"] > 0
+    assert not chain.solution.prices.any()
+    warm = chain.best_cost
+    chain.anneal(everyone, 40_000, 0.3 * arc, 0.03 * arc)
+    assert chain.solution.totals[0]["stiffness"] == 0
+    assert true_cost(instance, chain.best_plan().routes) == chain.best_cost < warm
 
 
 @pytest.mark.parametrize("rule", ["exact", "round", "haversine"])
