@@ -2,7 +2,9 @@
 
 from contextlib import suppress
 
-from vrpb.core.implications import openers
+import numpy as np
+
+from vrpb.core.implications import openers, route_range
 from vrpb.core.instance import Instance
 from vrpb.core.problem.features import Feature, in_words
 from vrpb.core.runtime.notes import Note
@@ -20,30 +22,46 @@ from vrpb.models.stopping import FinishedError
 
 def climb_ladder(instance: Instance, run: Run, parameters: Ladder) -> tuple[Network, Prices | None]:
     """Post each bound. Returns what branching starts from; raises FinishedError if none can."""
-    climb = _climb_relaxations if instance.features else _climb_to_matrix
-    network = climb(instance, run, parameters)
-    if instance.customers < parameters.ascent_customers or not openers(instance):
-        return network, None
-    ascent = Ascent(network, run, parameters)
-    share = parameters.relaxation_share if network.has_pairs else 1
-    with run.budget.limited(share * run.budget.remaining):
-        ascent.climb()
-    return network, ascent.prices
+    if instance.features:
+        network = _climb_relaxations(instance, run, parameters)
+        share = parameters.relaxation_share if network.has_pairs else 1
+        with run.budget.limited(share * run.budget.remaining):
+            return network, _ascend(network, run, parameters)
+    _climb_without_matrix(instance, run, parameters)
+    prices = _ascend(instance, run, parameters)
+    return _climb_on_matrix(instance, run, parameters), prices
 
 
 def is_too_large(instance: Instance, matrices: int, parameters: Ladder) -> bool:
     return matrices * instance.customers**2 > parameters.max_customers**2
 
 
-def _climb_to_matrix(instance: Instance, run: Run, parameters: Ladder) -> Network:
+def _ascend(
+    problem: Instance | Network, run: Run, parameters: Ladder, twins: bool = True
+) -> Prices | None:
+    instance = problem.instance if isinstance(problem, Network) else problem
+    if instance.customers < parameters.ascent_customers or not openers(instance) or run.finished:
+        return None
+    ascent = Ascent(problem, run, parameters, twins)
+    ascent.climb(thorough=instance.customers >= parameters.ascent_thorough_customers)
+    return ascent.prices
+
+
+def _climb_without_matrix(
+    instance: Instance, run: Run, parameters: Ladder, alone: bool = False
+) -> None:
+    """Trees get more time if they are `alone`, on long routes, or where q-routes cannot arrive."""
     offer_simple_bounds(instance, run)
-    too_large = is_too_large(instance, 1, parameters)
     if instance.customers >= parameters.forest_customers:
-        with run.budget.limited(
-            (1 if too_large else parameters.forest_share) * run.budget.remaining
-        ):
+        stops = np.bincount(instance.is_pickup[1:]).max() / max(1, route_range(instance)[0])
+        share = parameters.forest_shares[int(alone or stops >= parameters.forest_stops)]
+        hurried = instance.customers * stops > parameters.ascent_pace * run.budget.remaining
+        with run.budget.limited((1 if hurried else share) * run.budget.remaining):
             climb_forest(instance, run, parameters)
-    if too_large or run.finished:
+
+
+def _climb_on_matrix(instance: Instance, run: Run, parameters: Ladder) -> Network:
+    if is_too_large(instance, 1, parameters) or run.finished:
         raise FinishedError
     network = build_network(instance)
     offer_assignment_bound(network, run)
@@ -66,7 +84,10 @@ def _climb_relaxations(instance: Instance, run: Run, parameters: Ladder) -> Netw
         relaxed = _Relaxed(classic, run, factor, instance.features)
         share = 1 if too_large else parameters.relaxation_share
         with run.budget.limited(share * run.budget.remaining), suppress(FinishedError):
-            (climb_ladder if too_large else _climb_to_matrix)(classic, relaxed, parameters)
+            _climb_without_matrix(classic, relaxed, parameters, alone=not too_large)
+            if too_large:  # a proof knows only the twins of the true instance
+                _ascend(classic, relaxed, parameters, twins=run.notes is None)
+            _climb_on_matrix(classic, relaxed, parameters)
     if too_large or run.finished:
         raise FinishedError
     return build_route_network(instance, pooled)

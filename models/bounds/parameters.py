@@ -1,6 +1,15 @@
 """Every tuning constant of the ladder of bounds. None affects validity."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
+
+
+class Phase(NamedTuple):
+    """Of the ascent: from one heat to another."""
+
+    first: float
+    last: float
+    levels: float  # of load, for each stop of a route
 
 
 @dataclass(frozen=True)
@@ -19,23 +28,35 @@ class Ladder:
     forest_first_slope: float = 0.7
     forest_steps: int = 100
     forest_step_sizes: tuple[float, float] = 0.4, 0.01  # first and last; in typical arcs, or slope
-    forest_share: float = 0.2  # of the time, at most, where other bounds follow
+    forest_shares: tuple[float, float] = 0.04, 0.5  # of the time, at most: on short and long routes
+    forest_stops: float = 35  # of one kind, from which a route is long
 
-    # Dual ascent; temperatures are multiples of the distance between near customers
+    # Dual ascent. A heat is a temperature in distances between near customers.
     ascent_customers: int = 160  # smaller instances go straight to the master
-    ascent_rounds: int = 8  # of adding arcs, at one temperature
-    ascent_gain: float = 0.5  # temperatures, for each customer, that missing arcs may account for
-    ascent_arcs: int = 7  # cheapest ones at each customer, beside those that carry flow
-    ascent_halvings: int = 6  # of the temperature, before the first stage
-    ascent_fine_loads: int = 2_500
-    ascent_steps: float = 4e9  # the most work that one pass over all arcs may take
-    ascent_stages: tuple[tuple[float, int], ...] = (  # the temperature, and the levels of load
-        (0.3, 60),
-        (0.15, 90),
-        (0.07, 140),
-        (0.04, 350),
-        (0.02, 500),
-        (0.01, 500),
+    ascent_pace: float = (
+        15_000  # customers times stops in a second; with less time, trees are better
     )
-    ascent_evaluations: int = 80  # at most, on one set of arcs
+    ascent_thorough_customers: int = 1_500  # from here it gets more out of the time than the master
+    ascent_phases: tuple[Phase, ...] = (
+        Phase(1.5, 0.35, 3.5),  # to warm up
+        Phase(0.35, 0.025, 14),
+        Phase(0.05, 0.015, 60),  # refinements
+        Phase(0.02, 0.005, 250),
+    )
+    ascent_cooling: float = 0.72  # from one heat to the next
+    ascent_cutting_heat: float = 0.3  # below it, sets get prices
+    ascent_bound_heats: tuple[float, ...] = 0.11, 0.055  # where it posts bounds on the way
+    ascent_least_stops: int = 8  # shorter routes get as many levels
+    ascent_slack_levels: float = 0.25  # the least share of those, for the kind that has room
+    ascent_states: int = 8_000_000  # at most, of levels times customers
+    ascent_fine_levels: int = 2_500  # for a bound
+    ascent_certifying_share: float = 0.4  # of the time, at most, for one bound
+    ascent_arcs: int = 10  # into each customer
+    ascent_cell: int = 32
+    ascent_memory: int = 30  # steps of L-BFGS
     ascent_imbalance: float = 0.1  # the typical error in visits to a customer that is good enough
+    ascent_evaluations: int = 10  # at one heat
+    ascent_upset: float = 0.4  # the error at which there are as many again,
+    ascent_attempts: int = 4  # up to so many times
+    ascent_set_sizes: tuple[int, ...] = 6, 30, 120  # of the sets that are grown
+    ascent_shortfall: float = 0.1  # in entries, from which a set gets a price

@@ -7,7 +7,7 @@ from vrpb import Instance
 from vrpb.core.runtime.notes import Note, Notes
 from vrpb.models.proof.assembly import assemble
 from vrpb.validation.proof.checker import derived_bound
-from vrpb.validation.proof.document import read_hints
+from vrpb.validation.proof_format import read_hints
 
 
 @pytest.mark.parametrize("price", [1.0, 1e6])

@@ -39,6 +39,7 @@ _WAYS |= {(1, 0): 1, (2, 0): 1, (3, 0): 1}
 UNSORTED = case(on_roads(_WAYS, [0, 111, 110, 101, 1599, 1500], capacity=3200), 0, 0, 0, 0, 99)
 
 SKIP = case(single(skip_costs=[0, 1], allow_skips=True), rules=("arcs", "trees"))
+SKIPPED_PATH = case(SKIP[0], 99, rules=["paths"], weights=[1])
 DEAR_SKIP = case(single(load=2, skip_costs=[0, 99], allow_skips=True), 99)
 _LINE = [(0, 0), (100, 0), (101, 0), (-1, 0)], [0, 1, 1, 1], [0, 0, 0, 1]
 _RULES = {"capacity": 2, "vehicles": 2, "fleet": "exact", "allow_pickup_only": True}
@@ -105,6 +106,7 @@ GUARDS = {
         ('Fraction(f"{room:.14e}")', "Fraction(room)", 47),
         (' * (instance.fleet == "exact")', "", 1),
         ('instance.fleet == "free" or ', "", 1),
+        ("p * self.need(s)[-1]", "p * len(s)", 1),
         ("[~self.optional[1:]]", "", 15),
         ("np.minimum(loads, room)", "loads", 101),
         ("-(-totals // room)", "totals // room + 1", 2),
@@ -127,8 +129,6 @@ GUARDS = {
         (", times.service]", "]", SLOW_TWIN),
         ("times.durations, times.durations.T", "times.durations", SOONER_THERE),
         ("times.durations, times.durations.T", "times.durations.T", SOONER_HOME),
-    ],
-    "legs": [
         ("self.costs + self.fixed", "3 * self.costs", 1),
         ("instance.depots[kind.depot]", "0", 1),
         ("times.latest[places] + grace", "times.latest[places]", LATE),
@@ -170,7 +170,6 @@ GUARDS = {
         ("min(few * c, many * c)", "few * c", 1),
         (" - sum(price for _, price in step.triples)", "", 0),
         ("earned[:, inside] += price", "pass", 0),
-        ("price * problem.need(members)[-1]", "price * len(members)", 1),
         ("branch.at_most + high", "branch.at_most + 2 * high", 4),
         ("price if high else -price", "price", 12),
         (" * (kind in (None, index))", "", 44),
@@ -191,17 +190,34 @@ GUARDS = {
         ("np.append(step.depot, step.visits[1:])", "step.visits", 20),
         ("earned += price", "earned[members] += price", 0),
         ("np.maximum(0, heights[head] - heights)", "0 * heights", 0),
-        ("0 if problem.optional.any() else ", "", SKIP),
+        ("0 if problem.optional.any() else bound", "bound", SKIP),
         (" + np.abs(heights[tails] - heights[heads])", "", 16),
         ("problem.instance.matrix is not None", "False", 6),
         ("problem.instance.allow_pickup_only", "False", PICKUP_ONLY),
         ("min(kind.fixed_cost", "max(kind.fixed_cost", 83),
         ("sorted(cost + fixed for cost in arcs)", "[cost + fixed for cost in arcs]", 0),
         ("min(0, cost)", "0", TWO_ROUTES),
-        ("(kind.costs.T, kind.costs)", "(kind.costs.T, kind.costs.T)", 6),
-        ("int(plus(kinds[-1].costs[0], -step.visits).min())", "0", 9),
+        ("0 if problem.optional.any() else problem", "problem", SKIPPED_PATH),
+        ("own or (", "(", 19),
+        (" + sum(np.minimum(skips, 0).tolist())", "", 93),
+        (" - sum(price for _, price in step.sets)", "", 93),
+        ("costs(j, i)", "costs(i, j)", 6),
+        (", *[int(opening)] * problem.routes[1]", "", 50),
+        ("[int(opening)] * problem.routes[1]", "[int(opening)]", 126),
         ("Fraction(*item)", "-Fraction(*item)", 6),
         ("total + weight * room // load", "total", 46),
-        ("second[row, tail] if", "NONE if", 30),
+        (' + np.einsum("ns,s", inside, prices)', "", 2),
+        (" @ inside[heads, own].T", " @ (inside[heads, own].T | True)", 12),
+        ("block(i, j).min()", "block(i, j).max()", 6),
+        ("np.where(weights > most", "np.where(weights >= most", 24),
+        ("range(1, most)", "range(1, most - 1)", 12),
+        ("level + weights > most", "level + weights >= most", 9),
+        ("np.minimum.reduceat(served", "np.maximum.reduceat(served", 26),
+        ("np.maximum.reduceat(now[:, 1]", "np.minimum.reduceat(now[:, 1]", 26),
+        ("reduceat(now[:, 1]", "reduceat(now[:, 0]", 572),
+        (" - first_head", "", 119),
+        ("second if head", "NONE if head", 30),
+        ("now[head, 2] == tail else", "True else", 30),
+        ("= cost, tail", "= cost, tail + 1", 26),
     ],
 }

@@ -19,7 +19,7 @@ from vrpb.models.branch_price.driver import solve_branch_price
 from vrpb.models.branch_price.parameters import Parameters
 from vrpb.models.proof.assembly import assemble
 from vrpb.validation.proof.checker import derived_bound
-from vrpb.validation.proof.document import read_hints
+from vrpb.validation.proof_format import read_hints
 
 PLAIN = {"widest_reduction": 0.0, "subset_row_customers": 0, "largest_memory": 1, "first_memory": 2}
 BRANCHING = PLAIN | {"weak_rounds": 0}
@@ -168,7 +168,8 @@ def _random_proof(rng, instance, routes, optimum):
         noise, share = rng.choice([0, 0.2, 1, 3]), rng.choice([0, 1] if rule < "routes" else [1])
         share = 0 if rule == "trees" else share
         return {
-            "rule": rule,
+            "rule": "paths" if rule == "loads" and good[0] % 2e-6 > 1e-6 else rule,
+            "order": [ticks(price) % 7 for price in good],
             "visits": [ticks(share * p + noise * unit * rng.uniform(-0.5, 1)) for p in good],
             "heights": [ticks(noise * unit * rng.random()) for _ in good],
             "weights": [rng.randint(1, 4) for _ in good],
@@ -221,9 +222,10 @@ def _ideal_bounds(instance, routes, proof, optimum):
         for step in node["steps"]:
             if step["rule"] == "routes":
                 bound, left = _by_routes(instance, proof, step, left, fleets, path)
-            elif step["rule"] == "loads":
-                plain = {"visits": step["visits"], "sets": [], "triples": [], "branches": []}
-                bound = _by_routes(instance, proof, plain, routes, fleets_of(instance), [])[0]
+            elif step["rule"] == "loads" or (
+                step["rule"] == "paths" and not instance.optional.any()
+            ):
+                bound = _by_ends(instance, proof, step, routes)
             else:
                 bound = optimum * 2**SCALE
             yield bound
@@ -256,9 +258,10 @@ def _need(instance, members):
     return max(1, *(int((-(-total // room)).max()) for total in totals))
 
 
-def _net_cost(instance, proof, step, route, path):
+def _net_cost(instance, proof, step, route, path, halved=False):
     net = route.cost * 2**SCALE - sum(step["visits"][stop - 1] for stop in route.stops)
-    turn = len(route.stops) if instance.features else sum(~instance.is_pickup[list(route.stops)])
+    whole = instance.order == "mixed" if halved else instance.features
+    turn = len(route.stops) if whole else sum(~instance.is_pickup[list(route.stops)])
     legs = (0, *route.stops[:turn]), (0, *route.stops[turn:][::-1])
     for at, price in step["sets"]:
         inside = proof["sets"][at]
@@ -276,6 +279,26 @@ def _net_cost(instance, proof, step, route, path):
         if branch["arcs"] is not None:
             net -= (price if high else -price) * _count(route, branch)
     return net
+
+
+def _by_ends(instance, proof, step, routes):
+    """No two routes of a fleet have the same last customer that is not late."""
+    fleets, plain = fleets_of(instance), step | {"triples": [], "branches": []}
+    pooled = step["rule"] == "paths"
+    total = sum(step["visits"]) + sum(
+        p * _need(instance, proof["sets"][s]) for s, p in step["sets"]
+    )
+    for kind, (fewest, most) in ({None: route_range(instance)} if pooled else fleets).items():
+        ends = {0: 1e30}
+        for route in (route for route in routes if kind in (None, route.kind)):
+            early = [
+                s for s in route.stops if instance.order == "mixed" or not instance.is_pickup[s]
+            ]
+            end = route.stops[-1] if kind == len(fleets) else [0, *early][-1]
+            ends[end] = min(ends.get(end, 1e30), _net_cost(instance, proof, plain, route, [], True))
+        nets = sorted([ends.pop(0)] * most + list(ends.values()))
+        total += sum(nets[:fewest]) + sum(min(0, net) for net in nets[fewest:most])
+    return total
 
 
 def _by_routes(instance, proof, step, routes, fleets, path):

@@ -15,7 +15,8 @@ from vrpb.instances.files.proofs import MAX_ROWS, MAX_STEPS, read_proof
 from vrpb.validation.assignment import with_types
 from vrpb.validation.comparison import require_below_plan
 from vrpb.validation.proof.checker import derived_bound
-from vrpb.validation.proof.document import FORMAT_VERSION, LARGEST, read_hints
+from vrpb.validation.proof.document import LARGEST
+from vrpb.validation.proof_format import FORMAT_VERSION, read_hints
 from vrpb.validation.route_check import route_violations, type_violations, walked_cost
 
 FOREIGN = "it was made for another instance, or under other rule options"

@@ -11,7 +11,7 @@ from vrpb.core.runtime.notes import Notes
 from vrpb.core.runtime.run import Run
 from vrpb.models.proof.assembly import assemble
 from vrpb.validation.comparison import require_below_plan
-from vrpb.validation.proof.document import FORMAT_VERSION, read_hints
+from vrpb.validation.proof_format import FORMAT_VERSION, read_hints
 from vrpb.validation.reasons.single_stops import unservable_stops
 from vrpb.validation.reasons.small_fleet import clashing_stops
 

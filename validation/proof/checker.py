@@ -1,6 +1,5 @@
 """Derives a lower bound from an instance and a proof's hints, whatever the hints are."""
 
-import math
 from contextlib import suppress
 from fractions import Fraction
 
@@ -8,9 +7,8 @@ import numpy as np
 
 from vrpb.core.instance import Instance
 from vrpb.validation.proof.document import Branch, Hints, Step
-from vrpb.validation.proof.legs import Kind
-from vrpb.validation.proof.problem import Problem
-from vrpb.validation.proof.relaxations import by_arcs, by_loads, by_trees
+from vrpb.validation.proof.problem import Kind, Problem
+from vrpb.validation.proof.relaxations import by_arcs, by_loads, by_paths, by_trees
 from vrpb.validation.proof.routes import Case, by_routes
 
 MAX_ARCS, MAX_HELD = 40_000_000, 2**28  # in the matrices of all kinds; bytes, for waiting cases
@@ -20,7 +18,7 @@ def derived_bound(instance: Instance, hints: Hints) -> float:
     """No valid plan costs less; inf where there is none."""
     problem = Problem(instance, hints)
     if any(fewest > most for fewest, most in (problem.routes, *problem.fleets)):
-        return math.inf
+        return np.inf
     # Every plan below the target lies in a leaf, and costs at least that leaf's bound.
     least, waiting, kinds = hints.target, [Case(0, problem.fleets, {}, {}, [])], list[Kind]()
     for steps, branch in hints.nodes:
@@ -39,8 +37,8 @@ def derived_bound(instance: Instance, hints: Hints) -> float:
 
 
 def _bound_by(step: Step, problem: Problem, kinds: list[Kind], case: Case) -> int:
-    if step.rule in ("arcs", "trees"):
-        return (by_arcs if step.rule == "arcs" else by_trees)(problem, step)
+    if rule := {"arcs": by_arcs, "trees": by_trees, "paths": by_paths}.get(step.rule):
+        return rule(problem, step)
     if len(problem.fleets) * len(problem.nodes) ** 2 > MAX_ARCS:
         raise OverflowError
     kinds[:] = kinds or [Kind(problem, k) for k in range(len(problem.fleets))]  # on first need

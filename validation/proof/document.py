@@ -1,6 +1,5 @@
 """Reads a proof's hints, and refuses whatever lies outside the ranges that the rules rely on."""
 
-from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,27 +8,17 @@ from vrpb.core.arrays import Ints
 from vrpb.core.errors import InputError
 from vrpb.core.instance import Instance
 
-FORMAT_VERSION, FLAGS = 1, ("main_only", "eliminate")
 LARGEST, PRICE_TOTAL = 2**53, 2**56  # of any number, and of the sizes of all prices in one step
 MAX_SCALE, MAX_DEPTH, MAX_NEIGHBOURS, MAX_TRIPLES = 200, 1_000, 60, 630
-FURTHER = {"arcs": "heights", "trees": "heights", "loads": "weights", "routes": "links"}  # by rule
-RANGES = {"heights": (0, LARGEST), "weights": (1, 2**20), "links": (-LARGEST, LARGEST)}
-
-
-def read_hints(instance: Instance, proof: Mapping[str, Any]) -> "Hints":
-    try:
-        return Hints(proof, instance)
-    except (InputError, KeyError) as error:
-        fault = f"it lacks the key {error}" if isinstance(error, KeyError) else str(error)
-    except (TypeError, AttributeError):
-        fault = "a list or an object is something else"
-    raise InputError(f"the proof is malformed: {fault}")
+HEIGHTS, WEIGHTS = ("heights", 0, LARGEST), ("weights", 1, 2**20)  # a key and its range
+FURTHER = {"arcs": HEIGHTS, "trees": HEIGHTS, "loads": WEIGHTS, "paths": WEIGHTS}  # by rule
+_list = list.copy  # it raises TypeError for anything else
 
 
 class Hints:
     """The nodes are in preorder: after a branch comes its low subtree, and then its high one."""
 
-    def __init__(self, proof: Mapping[str, Any], instance: Instance) -> None:
+    def __init__(self, proof: Any, instance: Instance) -> None:
         customers, types = instance.customers, len(instance.vehicle_types)
         self.customers, self.kinds = customers, types + 1
         self.scale = int(_numbers(proof["scale"], "scale", (), -MAX_SCALE, MAX_SCALE))
@@ -74,14 +63,15 @@ class Branch:
 
 
 class Step:
-    """`visits` and `further` are by node, with 0 for the depot."""
+    """`visits`, `further` and `order` are by node, with 0 for the depot."""
 
     def __init__(self, step: Any, hints: Hints, depth: int) -> None:
         self.rule, shape = step["rule"], (hints.customers,)
-        _require(self.rule in FURTHER, "a step has an unknown rule")
+        _require(self.rule in (*FURTHER, "routes"), "a step has an unknown rule")
         self.visits = np.append(0, _numbers(step["visits"], "visits", shape))
-        further = step.get(key := FURTHER[self.rule], [0] * hints.customers)
-        self.further = np.append(0, _numbers(further, key, shape, *RANGES[key]))
+        key, low, high = FURTHER.get(self.rule, ("links", -LARGEST, LARGEST))
+        self.further = np.append(0, _numbers(step.get(key, [0] * shape[0]), key, shape, low, high))
+        self.order = np.append(0, _numbers(step.get("order", [0] * shape[0]), "order", shape))
         self.depot = int(_numbers(step.get("depot", 0), "depot", ()))
         self.sets = _priced(step, "sets", hints.sets)
         self.triples = _priced(step, "triples", hints.triples)
@@ -93,8 +83,8 @@ class Step:
         if self.rule == "routes":
             table = hints.neighbourhoods
             self.near = table[_numbers(step["neighbours"], "neighbours", (), 0, len(table) - 1)]
-        self.main_only, self.eliminate = flags = [step.get(flag, False) for flag in FLAGS]
-        _require(all(type(flag) is bool for flag in flags), "a flag is neither true nor false")
+        self.main_only, self.eliminate = step.get("main_only", False), step.get("eliminate", False)
+        _require(type(self.main_only) is type(self.eliminate) is bool, "flags are true or false")
         self.listed = _numbers(step.get("list", []), "list", (-1,), 1, hints.kinds).tolist()
 
 
@@ -103,13 +93,7 @@ def _require(holds: bool, fault: str) -> None:
         raise InputError(fault)
 
 
-def _list(value: Any) -> Any:
-    return value if type(value) is list else None  # which cannot be walked through
-
-
-def _numbers(
-    value: Any, what: str, shape: tuple[int, ...], low: int = -LARGEST, high: int = LARGEST
-) -> Ints:
+def _numbers(value: Any, what: str, shape: Any, low: int = -LARGEST, high: int = LARGEST) -> Ints:
     """An array of this shape, where -1 stands for any length."""
     level = [value]
     for size in shape:
@@ -121,7 +105,7 @@ def _numbers(
     return np.array(level, np.int64).reshape(shape)
 
 
-def _priced(step: Any, key: str, table: Sequence[Any]) -> list[tuple[Any, int]]:
+def _priced(step: Any, key: str, table: list[Any] | range) -> list[tuple[Any, int]]:
     """Pairs of a place in the table and a price. A negative price would turn a fact around."""
     pairs = _numbers(step.get(key, []), key, (-1, 2), 0).tolist()
     _require(all(place < len(table) for place, _ in pairs), f"{key} names one that is not there")

@@ -7,8 +7,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 
 from vrpb.core.arrays import Ints
 from vrpb.core.runtime.compiled import inlined, kernel
-from vrpb.validation.proof.legs import Limits
-from vrpb.validation.proof.problem import NONE
+from vrpb.validation.proof.problem import NONE, Limits
 
 # LEAST is at most the cost of this label and of all before it at its node. After MEMORY come the
 # peak and the sum of each pair, and then a bit for each triple of which one visit is pending.

@@ -1,29 +1,27 @@
-"""The rules `arcs`, `trees` and `loads`, which need no labels."""
+"""The rules `arcs`, `trees`, `loads` and `paths`, which need no labels."""
 
+from collections.abc import Callable
 from fractions import Fraction
+from functools import cache
 
 import numpy as np
 
 from vrpb.core.arrays import Ints
 from vrpb.core.runtime.compiled import kernel
 from vrpb.validation.proof.document import Step
-from vrpb.validation.proof.labelling import COST_RANGE
-from vrpb.validation.proof.legs import Kind
-from vrpb.validation.proof.problem import NONE, Problem, plus
-from vrpb.validation.proof.routes import fleet_total
+from vrpb.validation.proof.labelling import COST_RANGE, MAX_NUMBERS
+from vrpb.validation.proof.problem import NONE, Kind, Problem, plus
 
-MAX_WEIGHT, MAX_WORK = 20_000, 2 * 10**10  # of a path, and that times the arcs of its leg
+MAX_WEIGHT, CELL = 20_000, 64  # of a path; and the nodes whose arcs are passed over together
+Costs = Callable[[Ints, Ints], Ints]  # by tails and heads, which broadcast
 
 
 def by_arcs(problem: Problem, step: Step) -> int:
     """Each customer is entered once and left once, and each route has its own arc home."""
     nodes, leaving = problem.nodes, np.append(step.depot, step.visits[1:])
-    bound = sum(step.visits.tolist()) + sum(p * problem.need(s)[-1] for s, p in step.sets)
-    bound += _climbs(problem, heights := step.further)
+    bound = problem.earned(step) + _climbs(problem, heights := step.further)
     for head in map(np.array, nodes):
-        usable = problem.may_follow(nodes, head, problem.largest)
-        costs = np.where(usable, problem.cheapest_driving(nodes, head), NONE)
-        earned = np.maximum(0, heights[head] - heights)
+        costs, earned = problem.fitting(nodes, head), np.maximum(0, heights[head] - heights)
         for members, price in (priced for priced in step.sets if head in priced[0]):
             earned += price
             earned[members] -= price
@@ -51,9 +49,8 @@ def by_trees(problem: Problem, step: Step) -> int:
                 keys = np.minimum(keys, net(waiting, newest))
             bound, newest = bound + int(keys.min()), waiting[place := keys.argmin()]
             waiting, keys = np.delete(waiting, place), np.delete(keys, place)
-    links = [int(net(last, late).min()) for last in early[1:]]
-    if problem.instance.allow_pickup_only:
-        links += [int(net(early[0], late[1:]).min(initial=NONE))] * problem.routes[1]
+    opening, *links = (int(net(last, late[late != last]).min(initial=NONE)) for last in early)
+    links += [opening] * problem.routes[1] * problem.instance.allow_pickup_only
     return 0 if problem.optional.any() else bound + _closing(problem, links)
 
 
@@ -64,33 +61,44 @@ def _climbs(problem: Problem, heights: Ints) -> int:
     return -sum(routes * change for routes, change in steps)
 
 
-def _closing(problem: Problem, arcs: list[int]) -> int:
-    """The least that the routes pay for their vehicles, and for one of these arcs each."""
-    fixed = int(problem.ticks(min(kind.fixed_cost for kind in problem.instance.vehicle_types)))
-    (fewest, most), costs = problem.routes, sorted(cost + fixed for cost in arcs)
+def _closing(problem: Problem, arcs: list[int], own: tuple[int, ...] = ()) -> int:
+    """The least that routes pay for a vehicle and one of these each: all, or a type's `own`."""
+    least = int(problem.ticks(min(kind.fixed_cost for kind in problem.instance.vehicle_types)))
+    fewest, most, fixed = own or (*problem.routes, least)
+    costs = sorted(cost + fixed for cost in arcs)
     return sum(costs[:fewest]) + sum(min(0, cost) for cost in costs[fewest:most])
 
 
+def by_paths(problem: Problem, step: Step) -> int:
+    """The cheapest routes net of prices, over coarse weights and with no step straight back."""
+    routes = _routes(problem, step, problem.fitting, problem.largest)
+    return 0 if problem.optional.any() else problem.earned(step) + _closing(problem, routes)
+
+
 def by_loads(problem: Problem, kinds: list[Kind], step: Step) -> int:
-    """The cheapest route net of prices, over coarse weights and with no step straight back."""
-    cheapest = []
-    for kind in kinds[:-1]:
-        total = kind.costs[np.ix_(*problem.halves)].T
-        for nodes, into in zip(problem.halves, (kind.costs.T, kind.costs), strict=True):
-            weights, fits = step.further[nodes], zip(problem.loads, kind.capacities, strict=True)
-            levels = min(_most(weights, way[nodes], int(q)) for ways, q in fits for way in ways)
-            if levels > MAX_WEIGHT or levels * len(nodes) ** 2 > MAX_WORK:
-                raise OverflowError
-            own = np.ascontiguousarray(plus(into[np.ix_(nodes, nodes)], -step.visits[nodes, None]))
-            total = plus(total, _least_by_end(own, weights, levels)).T  # for the other leg
-        cheapest.append(int(total.min()) + kind.fixed)
-    cheapest.append(int(plus(kinds[-1].costs[0], -step.visits).min()))
-    return sum(step.visits.tolist()) + fleet_total(problem.fleets, cheapest)
+    """The same for each type apart. A skip may earn the prices of all sets."""
+    skips = plus(kinds[-1].costs[0], -step.visits - sum(price for _, price in step.sets))
+    bound = problem.earned(step) + sum(np.minimum(skips, 0).tolist())
+    for kind, fleet in zip(kinds[:-1], problem.fleets, strict=False):
+        routes = _routes(problem, step, lambda i, j: kind.costs[i, j], kind.capacities)  # noqa: B023
+        bound += _closing(problem, routes, (*fleet, kind.fixed))
+    return bound
+
+
+def _routes(problem: Problem, step: Step, costs: Costs, rooms: Ints) -> list[int]:
+    """The least net cost by the end of leg 1, where 0 counts for each route that there may be."""
+    ends, (early, late) = 0 * problem.nodes, problem.halves
+    for half, outward in ((early[1:], costs), (late[1:], lambda i, j: costs(j, i))):
+        nodes, fits = half[np.argsort(step.order[half])], zip(problem.loads, rooms, strict=True)
+        most = min(_most(step.further[nodes], w[nodes], int(q)) for ways, q in fits for w in ways)
+        ends[nodes] = _paths(step, nodes, outward, most) if most else NONE
+    opening, *routes = (plus(plus(costs(i, late), ends[late]).min(), ends[i]) for i in early)
+    return [*map(int, routes), *[int(opening)] * problem.routes[1]]
 
 
 def _most(weights: Ints, loads: Ints, room: int) -> int:
     """No customers that fit together weigh more than the best knapsack in which one is cut."""
-    total, items = 0, zip(loads[1:].tolist(), weights[1:].tolist(), strict=True)
+    total, items = 0, zip(loads.tolist(), weights.tolist(), strict=True)
     for load, weight in sorted(items, key=lambda item: Fraction(*item)):
         if load > room:
             return int(total + weight * room // load)
@@ -98,21 +106,45 @@ def _most(weights: Ints, loads: Ints, room: int) -> int:
     return total
 
 
+def _paths(step: Step, nodes: Ints, costs: Costs, most: int) -> Ints:
+    """By last node: the least net cost of a path. The weight that is allowed rises by levels."""
+    weights, cells = step.further[nodes], np.arange(0, size := len(nodes), CELL)
+    if most > MAX_WEIGHT or max(3 * most, len(step.sets)) * size > MAX_NUMBERS:
+        raise OverflowError
+    inside = np.array([np.isin(nodes, s) for s, _ in step.sets], np.bool_).reshape(-1, size).T
+    prices = np.array([price for _, price in step.sets], np.int64)
+    earned = step.visits[nodes] + np.einsum("ns,s", inside, prices)
+
+    def block(tail: np.intp, head: np.intp) -> Ints:  # an arc pays for the sets that it stays in
+        tails, heads = slice(tail, tail + CELL), slice(head, head + CELL)
+        own = inside[tails].any(axis=0)
+        shared = (inside[tails, own] * prices[own]) @ inside[heads, own].T
+        return np.ascontiguousarray(plus(costs(nodes[tails, None], nodes[heads]), shared))
+
+    floors, kept = np.array([[block(i, j).min() for j in cells] for i in cells]), cache(block)
+    past = np.full((min(most, weights.max()) + 1, size, 3), NONE)  # the rows take turns
+    now = past[0].copy()  # the best arrival, the best from another tail, and the first one's tail
+    now[:, :2] = np.where(weights > most, NONE, costs(0 * nodes, nodes))[:, None]
+    for level in range(1, most):
+        past[(level - 1) % len(past)] = now
+        now[level + weights > most, 1] = -NONE  # no arrival beats this
+        served = past[(level - weights) % len(past), np.arange(size)]
+        served[:, :2] = plus(served[:, :2], -earned[:, None])
+        if abs(served[served != NONE]).max(initial=0) > COST_RANGE:
+            raise OverflowError
+        least = np.minimum.reduceat(served[:, 0], cells)[:, None] + floors
+        for i, j in cells[np.argwhere(least < np.maximum.reduceat(now[:, 1], cells))].tolist():
+            _extend(served, now[j:], kept(i, j), i, j)
+    return plus(now[:, 0], -earned)
+
+
 @kernel
-def _least_by_end(into: Ints, weights: Ints, levels: int) -> Ints:
-    """By weight and end, it keeps the best path, its last but one node, and the best by another."""
-    best, second, before = np.full((3, levels + 1, len(into)), NONE)
-    least = np.full(len(into), NONE)
-    best[0, 0] = least[0] = 0
-    for level in range(1, levels + 1):
-        for head in range(1, len(into)):
-            row, one, two, origin = level - weights[head], NONE, NONE, 0
-            for tail in range(len(into) if row >= 0 else 0):
-                cost = second[row, tail] if before[row, tail] == head else best[row, tail]
-                if cost + into[head, tail] < two and max(cost, into[head, tail]) < NONE:
-                    if abs(cost := cost + into[head, tail]) > COST_RANGE:
-                        raise OverflowError
-                    one, two, origin = (cost, one, tail) if cost < one else (one, cost, origin)
-            best[level, head], second[level, head], before[level, head] = one, two, origin
-            least[head] = min(least[head], one)
-    return least
+def _extend(served: Ints, now: Ints, costs: Ints, first_tail: int, first_head: int) -> None:
+    for tail in range(first_tail, first_tail + len(costs)):
+        best, second, before = served[tail, 0], served[tail, 1], served[tail, 2] - first_head
+        for head, arc in enumerate(costs[tail - first_tail]):
+            cost = arc + (second if head == before else best)
+            if cost < now[head, 1] and max(cost - arc, arc) < NONE:
+                now[head, 1] = now[head, 1] if now[head, 2] == tail else max(now[head, 0], cost)
+                if cost < now[head, 0]:
+                    now[head, 0], now[head, 2] = cost, tail

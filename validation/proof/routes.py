@@ -7,8 +7,7 @@ import numpy as np
 from vrpb.core.arrays import Bools, Ints
 from vrpb.validation.proof.document import MAX_NEIGHBOURS, Branch, Step
 from vrpb.validation.proof.labelling import LEAST, WORD, Graph, list_paths, price_paths, search
-from vrpb.validation.proof.legs import Kind, Limits
-from vrpb.validation.proof.problem import NONE, Problem, plus
+from vrpb.validation.proof.problem import NONE, Kind, Limits, Problem, plus
 
 
 @dataclass
@@ -28,8 +27,7 @@ def fleet_total(fleets: list[tuple[int, int]], cheapest: list[int]) -> int:
 
 def by_routes(problem: Problem, kinds: list[Kind], case: Case, step: Step) -> int:
     """A bound for the case, which is narrowed if the step asks for that."""
-    constant = sum(step.visits.tolist()) - sum(price for _, price in step.triples)
-    constant += sum(price * problem.need(members)[-1] for members, price in step.sets)
+    constant = problem.earned(step) - sum(price for _, price in step.triples)
     signed = []  # the kind, the arcs, and what each of them earns
     for (branch, high), price in ((case.branches[depth], p) for depth, p in step.branches):
         if branch.arcs is not None:
@@ -57,7 +55,7 @@ class _Priced:
         self._kind, self._index, self._case, self._step = kind, index, case, step
         self._open, self._starts = costs < NONE, step.further[kind.legs[-1]]
         self._links = costs[np.ix_(kind.legs[0], kind.legs[-1])]
-        legs = zip(kind.legs, (costs, costs.T), kind.limits, strict=False)
+        legs = zip(kind.legs, (costs, costs.T), map(kind.limits, (0, 1)), strict=False)
         self._graphs = [_graph(nodes, c, limits[step.main_only], step) for nodes, c, limits in legs]
 
     def cheapest(self) -> int:
@@ -102,7 +100,7 @@ class _Priced:
             backward, state = search(reverse, (rows, counts), -1, limit)
             used = state.used.T > 0
             if number in self._step.listed:
-                costs, limits = np.where(used, graph.costs, NONE), self._kind.limits[leg][0]
+                costs, limits = np.where(used, graph.costs, NONE), self._kind.limits(leg)[0]
                 paths = list_paths(graph._replace(costs=costs, limits=limits), backward, limit)
         if paths is not None:
             costs, lasts = price_paths(graph, paths)

@@ -3,24 +3,25 @@ import math
 import numpy as np
 import pytest
 
+from support.ladder import QUICK_PHASES
 from support.oracle import brute_force, random_instance
 from vrpb.core import gap
 from vrpb.core.instance import Instance
 from vrpb.core.runtime.run import Run
 from vrpb.heuristic.ils.driver import solve_ils
 from vrpb.instances.generator.random_instances import generate
-from vrpb.models.bounds import instant, load_paths
+from vrpb.models.bounds import instant
 from vrpb.models.bounds.parameters import Ladder
 from vrpb.models.bounds.q_routes import Ascent
 from vrpb.models.bounds.spanning_trees import Forest, climb_forest
 from vrpb.models.branch_price.driver import solve_branch_price
 from vrpb.models.branch_price.parameters import Parameters
-from vrpb.models.network import arcs_into, build_network
+from vrpb.models.network import build_network
 
 
 def ascent_bound(instance, **parameters):
     run = Run(instance)
-    Ascent(build_network(instance), run, Ladder(**parameters)).climb()
+    Ascent(instance, run, Ladder(ascent_phases=QUICK_PHASES, **parameters)).climb()
     return run.bound
 
 
@@ -42,7 +43,9 @@ BOUNDS = {
     "neighbours": instant.neighbour_bound,
     "assignment": assignment_bound,
     "ascent": ascent_bound,
-    "ascent on coarse loads": lambda instance: ascent_bound(instance, ascent_fine_loads=4),
+    "ascent on coarse loads": lambda instance: ascent_bound(
+        instance, ascent_fine_levels=4, ascent_cell=2
+    ),
 }
 
 
@@ -86,61 +89,8 @@ def test_the_forest_bound_is_tight_on_long_routes(distance):
 def test_an_instance_too_large_for_a_matrix_gets_the_forest_bound():
     instance = generate(250, route_size=50)
     run = Run(instance)
-    solve_branch_price(instance, run, Parameters(Ladder(max_customers=249)))
+    solve_branch_price(instance, run, Parameters(Ladder(max_customers=249, ascent_customers=251)))
     assert "spanning trees" in run.bound_source
-
-
-def load_graph(seed, nodes=5):
-    rng = np.random.default_rng(seed)
-    costs = np.where(rng.random((nodes, nodes)) < 0.2, math.inf, 9 * rng.random((nodes, nodes)))
-    np.fill_diagonal(costs, math.inf)
-    first, tails = arcs_into(costs)
-    heads = np.repeat(np.arange(nodes), np.diff(first))
-    weight, prize = np.r_[0, rng.integers(1, 3, nodes - 1)], np.r_[0, 9 * rng.random(nodes - 1)]
-    return load_paths.LoadGraph(first, tails, costs[tails, heads], weight, prize), costs, heads
-
-
-@pytest.mark.parametrize("seed", range(20))
-def test_the_load_programme_finds_the_cheapest_paths_that_never_step_back(seed):
-    (graph, costs, _), capacity = load_graph(seed), 6
-    expected = load_paths.new_table(capacity, len(costs)).value
-    waiting = [(0, 0, 0, 0.0)]
-    while waiting:
-        former, last, load, cost = waiting.pop()
-        expected[load, last] = min(expected[load, last], cost)
-        waiting += [
-            (last, head, load + graph.weight[head], cost + costs[last, head] - graph.prize[head])
-            for head in range(1, len(costs))
-            if head != former and load + graph.weight[head] <= capacity
-        ]
-    exact, cold = (load_paths.new_table(capacity, len(costs)) for _ in range(2))
-    load_paths.fill(graph, exact, 1, capacity + 1)
-    load_paths.fill_smoothly(graph, cold, 1e-9, 1, capacity + 1)
-    assert exact.value == pytest.approx(expected)
-    assert cold.value == pytest.approx(expected)
-
-
-@pytest.mark.parametrize("seed", range(5))
-def test_the_traced_flow_is_the_gradient_of_the_smoothed_value(seed):
-    (graph, costs, heads), capacity, temperature, step = load_graph(seed), 6, 2.0, 0.05
-
-    def filled(prize):
-        table = load_paths.new_table(capacity, len(costs))
-        load_paths.fill_smoothly(graph._replace(prize=prize), table, temperature, 1, capacity + 1)
-        return table
-
-    table, flow = filled(graph.prize), np.zeros(len(heads))
-    end = np.unravel_index(table.value.argmin(), table.value.shape)
-    mass = np.zeros((*table.value.shape, 2))
-    mass[end][0] = 1
-    load_paths.trace(graph, table, temperature, mass, flow)
-    changes = step * np.eye(len(costs))[1:]
-    slopes = [
-        filled(graph.prize - c).value[end] - filled(graph.prize + c).value[end] for c in changes
-    ]
-    visits = np.bincount(heads, flow, len(costs))[1:]
-    assert visits == pytest.approx(np.array(slopes) / (2 * step), abs=0.1)
-    assert visits @ graph.weight[1:] == pytest.approx(end[0], abs=0.05)
 
 
 def test_the_radial_bound_allows_for_hops_that_round_down_to_nothing():

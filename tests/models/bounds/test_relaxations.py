@@ -8,6 +8,7 @@ import pytest
 
 from support import data
 from support.family import brute_force, family_instance
+from support.ladder import QUICK_PHASES
 from vrpb import VehicleType, read, solve
 from vrpb.core.runtime.budget import Budget
 from vrpb.core.runtime.run import Run
@@ -22,8 +23,8 @@ EVERY_RUNG = {
     "forest_customers": 1,
     "forest_steps": 10,
     "ascent_customers": 1,
-    "ascent_stages": ((0.1, 60),),
-    "ascent_halvings": 2,
+    "ascent_phases": QUICK_PHASES,
+    "ascent_cell": 2,
     "arc_relaxation_customers": range(99),
     "arc_relaxation_pace": 0.1,
 }
@@ -72,14 +73,13 @@ def test_the_ascent_settles_with_many_free_types_whose_fixed_costs_dominate():
     kinds = tuple(VehicleType(capacity=round(q), fixed_cost=round(q**1.2)) for q in sizes)
     instance = replace(drawn, vehicle_types=kinds, fleet="free")
     run = Run(instance, Budget(600))
-    stages = Ladder().ascent_stages[:1]
-    Ascent(build_route_network(instance), run, Ladder(ascent_stages=stages)).climb()
+    Ascent(build_route_network(instance), run, Ladder(ascent_phases=QUICK_PHASES)).climb()
     assert run.bound > 0.85 * solve(instance, "ils", iterations=3_000, workers=1).cost
 
 
 def test_the_ascent_does_not_diverge_on_a_large_free_fleet():
     instance = read(data("hfvrp/X876-FSMF.vrp"), distance="exact")
-    run, stages = Run(instance, Budget(600)), Ladder().ascent_stages[:1]
-    quick = Ladder(ascent_stages=stages, ascent_rounds=1, ascent_fine_loads=250)
+    run = Run(instance, Budget(600))
+    quick = Ladder(ascent_phases=QUICK_PHASES, ascent_fine_levels=250)
     Ascent(build_route_network(instance), run, quick).climb()
     assert 0.7 < run.bound / 14_558_127 < 1  # the best known cost

@@ -66,8 +66,8 @@ def test_each_rung_of_the_ladder_has_a_proof(rules):
     run.notes = Notes()
     steps = {"forest_customers": 0, "forest_steps": 10, "arc_relaxation_pace": 1}
     early = Ladder(arc_relaxation_customers=range(99), ascent_customers=0, **steps)
-    climb_ladder(instance, run, replace(early, ascent_stages=early.ascent_stages[:2]))
-    assert set(run.notes.best) == {"arcs", "trees", "loads"}
+    climb_ladder(instance, run, early)
+    assert set(run.notes.best) == {"arcs", "trees", "loads" if drawn else "paths"}
     assert run.bound == run.precision.sharpened(max(n.bound for n, _ in run.notes.best.values()))
     for rule, kept in run.notes.best.items():
         hints = assemble(instance, Notes({rule: kept}), float("inf"))

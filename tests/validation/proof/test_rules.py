@@ -20,14 +20,15 @@ from support.proofs import NO_TABLES, derived, random_case
 from vrpb.core.errors import InputError
 from vrpb.core.instance import Instance
 from vrpb.validation.proof import checker
-from vrpb.validation.proof.document import read_hints
+from vrpb.validation.proof_format import read_hints
 
 FOLDER = ROOT / "validation" / "proof"
-MODULES = ("document", "problem", "legs", "labelling", "routes", "relaxations", "checker")
+MODULES = ("document", "problem", "labelling", "routes", "relaxations", "checker")
 CASES = 2_000 if os.environ.get("VRPB_AGREEMENT") == "full" else 40
 UNCOMPILED = {
     r"from vrpb.core.runtime.compiled .*": "inlined = kernel = lambda function: function",
     r"from numba.*": "trailing_zeros = lambda bits: int(bits & -bits).bit_length() - 1",
+    r"CELL = 20_000, 64": "CELL = 20_000, 2",
     r"vrpb.validation.proof": "unguarded",
 }
 
@@ -90,7 +91,8 @@ def checker_without(changed, old, new, monkeypatch):
     return module
 
 
-def test_no_step_shows_more_than_its_rule():
+def test_no_step_shows_more_than_its_rule(monkeypatch):
+    monkeypatch.setattr("vrpb.validation.proof.relaxations.CELL", 2)
     cases = {*range(CASES), *(guard[-1] for guard in EACH_GUARD if isinstance(guard[-1], int))}
     cases = [*cases, *(guard[-1] for guard in EACH_GUARD if not isinstance(guard[-1], int))]
     assert [case for case in cases if shows_too_much(checker, case)] == []
@@ -130,6 +132,8 @@ def proof_of(step=STEP, **changes):
         (proof_of(STEP | {"rule": "trust"}), "unknown rule"),
         (proof_of(STEP | {"rule": "trees", "heights": [-1, 0, 0, 0]}), "heights takes only"),
         (proof_of(STEP | {"rule": "loads", "weights": [0, 1, 1, 1]}), "weights takes only"),
+        (proof_of(STEP | {"rule": "paths"}), "weights takes only"),
+        (proof_of(STEP | {"order": [1, 2]}), "order is not a list of the right length"),
         (proof_of(STEP | {"neighbours": 1}), "neighbours takes only"),
         (proof_of(main=[[1, 1, 1]]), "main names a unit"),
         (proof_of(main=[[0, -1, 1]]), "main takes only"),
@@ -146,7 +150,7 @@ def proof_of(step=STEP, **changes):
         (proof_of(nodes=[{"steps": []}]), "lacks the key 'branch'"),
         (proof_of(nodes=[3]), "a list or an object"),
         (proof_of(nodes=[LEAF | {"steps": ""}]), "a list or an object"),
-        (proof_of(STEP | {"eliminate": 1}), "neither true nor false"),
+        (proof_of(STEP | {"eliminate": 1}), "flags are true or false"),
         (proof_of(STEP | {"triples": [[0, 1]] * 631}, triples=[TRIPLE]), "over 630 triples"),
         (proof_of(scale=10**6), "scale takes only"),
         (proof_of(target=True), "target takes only"),
@@ -157,7 +161,7 @@ def test_hints_outside_their_ranges_are_refused(proof, fault):
         derived(LINE, proof)
 
 
-@pytest.mark.parametrize("rule", [STEP, {"rule": "loads", "weights": [1] * 4}])
+@pytest.mark.parametrize("rule", [STEP, {"rule": "loads"}, {"rule": "paths"}])
 def test_a_step_whose_sums_could_overflow_shows_nothing(rule):
     """Paths circle among three customers, and gain 2^53 at each."""
     nodes = 41
