@@ -27,8 +27,7 @@ def climb_ladder(instance: Instance, run: Run, parameters: Ladder) -> tuple[Netw
         share = parameters.relaxation_share if network.has_pairs else 1
         with run.budget.limited(share * run.budget.remaining):
             return network, _ascend(network, run, parameters)
-    _climb_without_matrix(instance, run, parameters)
-    prices = _ascend(instance, run, parameters)
+    prices = _climb_without_matrix(instance, run, parameters)
     return _climb_on_matrix(instance, run, parameters), prices
 
 
@@ -48,15 +47,24 @@ def _ascend(
 
 
 def _climb_without_matrix(
-    instance: Instance, run: Run, parameters: Ladder, alone: bool = False
-) -> None:
-    """Trees get more time if they are `alone`, on long routes, or where q-routes cannot arrive."""
+    instance: Instance, run: Run, parameters: Ladder, twins: bool = True
+) -> Prices | None:
+    """Trees come first on long routes, and take all the time where q-routes cannot arrive."""
     offer_simple_bounds(instance, run)
-    if instance.customers >= parameters.forest_customers:
-        stops = np.bincount(instance.is_pickup[1:]).max() / max(1, route_range(instance)[0])
-        share = parameters.forest_shares[int(alone or stops >= parameters.forest_stops)]
-        hurried = instance.customers * stops > parameters.ascent_pace * run.budget.remaining
-        with run.budget.limited((1 if hurried else share) * run.budget.remaining):
+    stops = np.bincount(instance.is_pickup[1:]).max() / max(1, route_range(instance)[0])
+    share = max([0, *(share for least, share in parameters.forest_shares if stops >= least)])
+    if instance.customers * stops > parameters.ascent_pace * run.budget.remaining:
+        share = 1
+    _climb_trees(instance, run, parameters, share)
+    prices = _ascend(instance, run, parameters, twins)
+    if prices is None and share < 1:
+        _climb_trees(instance, run, parameters, 1)
+    return prices
+
+
+def _climb_trees(instance: Instance, run: Run, parameters: Ladder, share: float) -> None:
+    if share and instance.customers >= parameters.forest_customers and not run.finished:
+        with run.budget.limited(share * run.budget.remaining):
             climb_forest(instance, run, parameters)
 
 
@@ -84,9 +92,11 @@ def _climb_relaxations(instance: Instance, run: Run, parameters: Ladder) -> Netw
         relaxed = _Relaxed(classic, run, factor, instance.features)
         share = 1 if too_large else parameters.relaxation_share
         with run.budget.limited(share * run.budget.remaining), suppress(FinishedError):
-            _climb_without_matrix(classic, relaxed, parameters, alone=not too_large)
             if too_large:  # a proof knows only the twins of the true instance
-                _ascend(classic, relaxed, parameters, twins=run.notes is None)
+                _climb_without_matrix(classic, relaxed, parameters, twins=run.notes is None)
+            else:  # the q-routes of each type follow
+                offer_simple_bounds(classic, relaxed)
+                _climb_trees(classic, relaxed, parameters, 0.5)
             _climb_on_matrix(classic, relaxed, parameters)
     if too_large or run.finished:
         raise FinishedError

@@ -19,17 +19,17 @@ class Ladder:
     relaxation_share: float = 0.15  # of the time, at most, for bounds that leave rules out
 
     # The two-index relaxation, for an early bound. Its cuts would only slow the master down.
-    arc_relaxation_customers: range = range(50, 201)
+    arc_relaxation_customers: range = range(50, 160)
     arc_relaxation_pace: int = 80  # it may take the square of the size in these, in seconds
 
     # Spanning trees
-    forest_customers: int = 201  # smaller ones have the two-index relaxation
+    forest_customers: int = 201  # on smaller ones the other bounds come at once
     forest_rings: int = 24
     forest_first_slope: float = 0.7
     forest_steps: int = 100
     forest_step_sizes: tuple[float, float] = 0.4, 0.01  # first and last; in typical arcs, or slope
-    forest_shares: tuple[float, float] = 0.04, 0.5  # of the time, at most: on short and long routes
-    forest_stops: float = 35  # of one kind, from which a route is long
+    # The most of the time that they get, by the stops of one kind from which that holds
+    forest_shares: tuple[tuple[float, float], ...] = (15, 0.04), (35, 0.5)
 
     # Dual ascent. A heat is a temperature in distances between near customers.
     ascent_customers: int = 160  # smaller instances go straight to the master
@@ -38,12 +38,13 @@ class Ladder:
     )
     ascent_thorough_customers: int = 1_500  # from here it gets more out of the time than the master
     ascent_phases: tuple[Phase, ...] = (
-        Phase(1.5, 0.35, 3.5),  # to warm up
+        Phase(1.2, 0.35, 2),  # to warm up
         Phase(0.35, 0.025, 14),
         Phase(0.05, 0.015, 60),  # refinements
         Phase(0.02, 0.005, 250),
     )
     ascent_cooling: float = 0.72  # from one heat to the next
+    ascent_gain: float = 0.003  # of the bound; while a heat gains more, refinements follow
     ascent_cutting_heat: float = 0.3  # below it, sets get prices
     ascent_bound_heats: tuple[float, ...] = 0.11, 0.055  # where it posts bounds on the way
     ascent_least_stops: int = 8  # shorter routes get as many levels

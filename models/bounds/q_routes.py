@@ -62,6 +62,7 @@ class Ascent:
         self._skips = skips[: instance.customers + 1]  # no prize is worth more than that
         self._dual = SmoothedDual(fleets, self._skips, run, parameters)
         self._bound, self._exact_pace = -math.inf, 0.0
+        self._gain = math.inf  # of the smoothed bound, at the last heat
         self._uncertified: tuple[Scale, Earnings] | None = None  # the last tuned prices
         self.prices: Prices | None = None
 
@@ -69,6 +70,7 @@ class Ascent:
         """Cool, and post bounds on the way.
 
         Finer loads follow where the coarse ones have misled the prices, or else if `thorough`.
+        Lower temperatures also follow while they gain much.
         """
         dual, (warm_up, main, *refinements) = self._dual, self._parameters.ascent_phases
         levels = self._levels(warm_up)
@@ -80,14 +82,13 @@ class Ascent:
                 self._cool(self._heats(warm_up.first, warm_up.last), levels)
                 for phase in (main, *refinements):
                     heats, finer = self._heats(phase.first, phase.last), self._affordable(phase)
-                    if phase is not main and self._bound > dual.value and not thorough:
+                    refining = phase is main or thorough or self._bound < dual.value
+                    if not refining and self._gain < self._parameters.ascent_gain * self._bound:
                         return
-                    if finer > FINER * levels:
+                    if refining and finer > FINER * levels:
                         levels = finer
                     else:
-                        heats = [
-                            heat for heat in heats if heat * dual.near < 0.9 * dual.temperature
-                        ]
+                        heats = [h for h in heats if h * dual.near < 0.9 * dual.temperature]
                     self._cool(heats, levels)
                     self._certify()
             with suppress(FinishedError):
@@ -129,7 +130,7 @@ class Ascent:
         """Tune at each heat, and stop in time for a bound."""
         parameters, dual, clock = self._parameters, self._dual, self._run.budget
         for heat in heats:
-            true, seconds = self._certifying()
+            (true, seconds), before = self._certifying(), dual.value
             with clock.limited(clock.remaining - 1.25 * seconds):
                 if dual.evaluations:
                     loads, earnings, former = (
@@ -148,7 +149,7 @@ class Ascent:
                 for _ in range(parameters.ascent_attempts):
                     if dual.tune(parameters.ascent_evaluations) < parameters.ascent_upset:
                         break
-            self._uncertified = true, dual.reweighed(true)
+            self._uncertified, self._gain = (true, dual.reweighed(true)), dual.value - before
 
     def _cheapest_paths(self, loads: Scale, earnings: Earnings) -> list[list[CheapestPaths]]:
         """By fleet and leg, over all arcs. The smoothed fleets get the arcs that they miss."""

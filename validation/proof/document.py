@@ -27,10 +27,8 @@ class Hints:
         _require(main[:, 0].max() < len(instance.units), "main names a unit that is not there")
         self.main = [*main.tolist(), [0, 1, 1]]  # by kind: a unit, and the weights of its two ways
         self.sets = [self._group(members, "a set", -1) for members in _list(proof["sets"])]
-        triples = ((t["members"], t["memory"]) for t in _list(proof["triples"]))
-        self.triples = [
-            (self._group(t, "a triple", 3), self.pairs(m, "memory")) for t, m in triples
-        ]
+        rows = ((t["members"], t["memory"]) for t in _list(proof["triples"]))
+        self.triples = [(self._group(t, "a triple", 3), self.pairs(m, "memory")) for t, m in rows]
         tables = map(_list, _list(proof["neighbourhoods"]))
         self.neighbourhoods = [[self._group(n, "a neighbourhood", -1) for n in t] for t in tables]
         _require(all(len(n) == customers for n in self.neighbourhoods), "neighbours are missing")

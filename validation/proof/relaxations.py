@@ -128,23 +128,25 @@ def _paths(step: Step, nodes: Ints, costs: Costs, most: int) -> Ints:
     for level in range(1, most):
         past[(level - 1) % len(past)] = now
         now[level + weights > most, 1] = -NONE  # no arrival beats this
-        served = past[(level - weights) % len(past), np.arange(size)]
+        served, sent = past[(level - weights - [[0], [1]]) % len(past), np.arange(size)]
+        served[(served == sent).all(axis=1)] = NONE  # it has gone on at the level before
         served[:, :2] = plus(served[:, :2], -earned[:, None])
         if abs(served[served != NONE]).max(initial=0) > COST_RANGE:
             raise OverflowError
-        least = np.minimum.reduceat(served[:, 0], cells)[:, None] + floors
-        for i, j in cells[np.argwhere(least < np.maximum.reduceat(now[:, 1], cells))].tolist():
-            _extend(served, now[j:], kept(i, j), i, j)
+        limits = np.maximum.reduceat(now[:, 1], cells) - floors  # a dearer path improves nothing
+        pairs = np.minimum.reduceat(served[:, :1], cells) < limits
+        for i, j, limit in np.c_[cells[np.argwhere(pairs)], limits[pairs]].tolist():
+            _extend(served, now[j:], kept(i, j), i, j, limit)
     return plus(now[:, 0], -earned)
 
 
 @kernel
-def _extend(served: Ints, now: Ints, costs: Ints, first_tail: int, first_head: int) -> None:
-    for tail in range(first_tail, first_tail + len(costs)):
-        best, second, before = served[tail, 0], served[tail, 1], served[tail, 2] - first_head
-        for head, arc in enumerate(costs[tail - first_tail]):
-            cost = arc + (second if head == before else best)
-            if cost < now[head, 1] and max(cost - arc, arc) < NONE:
+def _extend(served: Ints, now: Ints, block: Ints, top: int, left: int, limit: int) -> None:
+    for tail, arcs in enumerate(block, top):  # heads count from `left`, where `now` begins too
+        best, second, before = served[tail, 0], served[tail, 1], served[tail, 2] - left
+        for head in range(len(arcs) if best < limit else 0):
+            cost = arcs[head] + (second if head == before else best)
+            if cost < now[head, 1] and max(cost - arcs[head], arcs[head]) < NONE:
                 now[head, 1] = now[head, 1] if now[head, 2] == tail else max(now[head, 0], cost)
                 if cost < now[head, 0]:
                     now[head, 0], now[head, 2] = cost, tail

@@ -22,6 +22,7 @@ from vrpb.models.stopping import FinishedError
 EVERY_RUNG = {
     "forest_customers": 1,
     "forest_steps": 10,
+    "forest_shares": ((0, 0.5),),
     "ascent_customers": 1,
     "ascent_phases": QUICK_PHASES,
     "ascent_cell": 2,

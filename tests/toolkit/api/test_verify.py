@@ -12,6 +12,7 @@ import pytest
 
 import vrpb
 from support import CASES
+from support.ladder import QUICK_PHASES
 from support.oracle import random_instance
 from support.proofs import derived
 from vrpb.core.errors import ContradictionError
@@ -65,6 +66,7 @@ def test_each_rung_of_the_ladder_has_a_proof(rules):
     run = Run(instance, Budget(120))
     run.notes = Notes()
     steps = {"forest_customers": 0, "forest_steps": 10, "arc_relaxation_pace": 1}
+    steps |= {"forest_shares": ((0, 0.5),), "ascent_phases": QUICK_PHASES}
     early = Ladder(arc_relaxation_customers=range(99), ascent_customers=0, **steps)
     climb_ladder(instance, run, early)
     assert set(run.notes.best) == {"arcs", "trees", "loads" if drawn else "paths"}
