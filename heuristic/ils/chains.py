@@ -34,7 +34,7 @@ class Start(NamedTuple):
     plan: Plan  # it need not be valid
     founder: Plan | None  # where the members of a population start; None for the best so far
     typical_arc: float  # its cost, which is the unit of temperature
-    route_size: float  # customers
+    member_iterations: float  # to anneal one member of a population
     neighbours: Ints  # [customer, rank]; 0 ends a row
     chains: Callable[[Stream], Chains]  # called once for each worker
 

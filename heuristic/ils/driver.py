@@ -73,9 +73,8 @@ def _spend(worker: Worker, schedule: Schedule, keep: bool) -> None:
 
     start = worker.best_plan
     keep = keep and worker.best_cost > (1 - parameters.polished) * given
-    route_size = worker.start.route_size
-    member = parameters.member_iterations * customers**2 * min(route_size, parameters.long_route)
-    member = max(member, parameters.shortest_member, parameters.member_visits * customers)
+    shortest = max(parameters.shortest_member, parameters.member_visits * customers)
+    member = max(worker.start.member_iterations, shortest)
     full = parameters.most_members * member / parameters.founding_share
     while not schedule.over:
         left = schedule.iterations_left

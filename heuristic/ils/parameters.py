@@ -9,7 +9,7 @@ class Parameters(NamedTuple):
     """Temperatures are multiples of the instance's typical arc; shares are probabilities."""
 
     # Ruin
-    mean_removed: float = 10.0
+    mean_removed: float = 8.5
     longest_string: float = 7.0
     split_share: float = 0.5  # strings that leave a stretch in their middle
     split_stop: float = 0.1  # chance that this stretch grows no further
@@ -23,33 +23,36 @@ class Parameters(NamedTuple):
     blink: float = 0.01
     strict_share: float = 0.2  # recreations that avoid overload at almost any price
     strict_factor: float = 100.0
-    open_share: float = 0.003  # recreations that begin by opening a route
+    open_share: float = 0.005  # recreations that begin by opening a route
     patient_share: float = 0.03  # recreations that go on when they look lost
 
     # Reconnect
-    reconnect_share: float = 0.3
+    reconnect_share: float = 0.4
     reconnect_neighbours: int = 10
     relink_share: float = 0.4  # reconnections that keep all four halves whole
-    shift_share: float = 0.0  # of those within a half, the ones that move a stretch
+    shift_share: float = 0.3  # of those within a half, the ones that move a stretch
     filter_slack: float = 3.0  # extra distance at the cuts, in typical arcs, still worth a look
     repair_slack: float = 1.5  # extra distance, in typical arcs, still worth a repair
     repair_overload: float = 3.0  # extra overload, in mean demands, still worth a repair
 
     # Overload penalty
-    feasible_target: float = 0.12  # the share of iterations that should end without overload
-    penalty_period: int = 100  # iterations; in the classic search, at least half the customers
+    feasible_target: float = 0.1  # the share of iterations that should end without overload
+    penalty_period: int = 100  # iterations; in the classic search, up to half the customers
+    fewest_periods: int = 200  # if that leaves so many while the temperature halves
     penalty_step: float = 1.03
     first_penalty: float = 10.0  # typical arcs for a typical excess
-    least_penalty: float = 1.0
+    least_penalty: float = 0.3
 
     # The classic search's soft capacity
     soft_route: float = 12.0  # mean demands that a vehicle must hold
-    melting_temperature: float = 1.1  # above that of any child
+    soft_customers: int = 200  # at least; fewer gain more from members that differ
+    soft_visits: int = 27  # iterations for each customer, at least, while the temperature halves
+    melting_temperature: float = 1.1
     setting_temperature: float = 0.15  # at least
     setting_share: float = 0.016  # of the square of a customer's share in a round trip
     stiffness: float = 1.2  # typical arcs for a strain of a mean demand, as the capacity sets
     hardening: float = 1.3  # the power of the temperature by which that is divided
-    learning_rate: float = 0.04  # the share of a half's excess that a period adds to its shift
+    learning_rate: float = 0.08  # of a half's excess, added to its shift for each visit
 
     # The family's search alone
     wait_weight: float = 0.2  # what waiting and lateness add to the distance between neighbours
@@ -84,7 +87,7 @@ class Parameters(NamedTuple):
     ejection_slice: int = 50  # iterations between rises in the price of absence
 
     # Annealing
-    first_temperature: float = 1.5
+    first_temperature: float = 2.0
     last_temperature: float = 0.03
     quick_temperature: float = 0.3
     quick_share: float = 0.03  # of the search, for a fair plan early on
@@ -95,22 +98,24 @@ class Parameters(NamedTuple):
     extra_iterations: int = 0  # for each customer, beyond a limit that has left no valid plan
 
     # Population
-    member_iterations: float = 0.08  # to anneal one, times customers squared, times route size
-    long_route: int = 40  # customers; longer routes ask for no more
+    member_iterations: float = 0.003  # to anneal one, times customers cubed
+    long_route: int = 40  # in the family, the route size up to this is the third factor instead
     shortest_member: int = 3_000
     member_visits: int = 0  # iterations for each customer, at least
     second_chances: int = 0  # further annealings of a member that is not yet valid
     least_room: int = 0  # children may fill a population up to this many members
-    founding_share: float = 0.25  # of the search, spent on annealing members
-    fewest_members: int = 3  # with time for fewer, one annealing takes all of it
+    founding_spread: float = 2.0  # a third of the members start this much cooler, a third hotter
+    founding_share: float = 0.35  # of the search, spent on annealing members
+    fewest_members: int = 4  # with time for fewer, one annealing takes all of it
     most_members: int = 60
     region_customers: int = 60  # the most that a child takes from its second parent
-    child_iterations: float = 80.0  # for each customer of the region
-    child_temperature: float = 0.5  # drawn from half to twice this
-    niche: float = 0.25  # the share of their arcs in which members differ at first
+    child_iterations: float = 60.0  # for each customer of the region
+    child_temperature: float = 0.6  # drawn from half to twice this
+    niche: float = 0.12  # the share of their arcs in which members differ at first
 
 
 FAMILY = Parameters(
+    mean_removed=10.0,
     longest_string=10.0,
     insert_neighbours=16,
     route_window=4,
@@ -131,6 +136,10 @@ FAMILY = Parameters(
     least_room=20,
     child_iterations=15.0,
     child_temperature=0.35,
+    founding_spread=1.0,
+    founding_share=0.25,
+    fewest_members=3,
+    niche=0.25,
 )
 LARGE = 250  # customers; beyond this, fewer and better members beat many
 LARGE_FAMILY = FAMILY._replace(member_iterations=0.07, least_room=8)

@@ -56,7 +56,8 @@ class Population:
         while count > 0 and not self._schedule.over:
             chain = worker.chain(start)
             for _ in range(min(count, 1 + parameters.second_chances)):
-                worker.cool(chain, self._schedule, parameters.first_temperature, length)
+                spread = parameters.founding_spread ** (count % 3 - 1)
+                worker.cool(chain, self._schedule, spread * parameters.first_temperature, length)
                 count -= 1
                 if chain.best_cost < math.inf:
                     break

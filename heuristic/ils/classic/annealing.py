@@ -59,6 +59,11 @@ def anneal(
     _accept(solution, search)
 
     temperature, cooling = hot, (cold / hot) ** (1 / max(1, iterations))
+    halving = iterations * math.log(2.0) / max(1e-9, math.log(hot / cold))  # of the temperature
+    period = max(state.penalty_period, min(places / 2, halving / state.fewest_periods))
+    # A soft capacity is for the whole plan. It needs time to harden, and a plan to fall back on.
+    may_melt = len(region) == places - 1 and halving >= state.soft_visits * places
+    may_melt &= state.best_cost < problem.closed_road
     for _ in range(iterations):
         state.visit += 1
         seed = region[state.visit % len(region)]
@@ -69,8 +74,8 @@ def anneal(
             roll_back(solution)
         temperature *= cooling
         state.period += 1
-        if state.period == state.penalty_period:
-            adjust_prices(solution, search, temperature)
+        if state.period >= period:
+            adjust_prices(solution, search, temperature, period / places, may_melt)
             state.period = 0
 
 

@@ -13,7 +13,7 @@ ORDER_WEIGHTS = 4, 3, 5, 1  # random, heaviest first, farthest first, nearest fi
 
 
 class Layout(NamedTuple):
-    """The tables are by [node, rank], nearest first, and 0 ends a row."""
+    """The tables of neighbours are by [node, rank], nearest first, and 0 ends a row."""
 
     problem: Problem
     old: Ints  # the instance's number of each node
@@ -23,7 +23,7 @@ class Layout(NamedTuple):
     openers: Ints  # deliveries
     spans: Floats  # twice the distance to the first of `alike`, in the shorter direction
     inbound: Floats  # the matrix transposed, so that an insertion reads rows only
-    alone: Floats  # the cost of a route to the node and back
+    alone: Floats  # the cost of a route to the node alone
     orders: Ints  # [order, node]: ranks to sort by, each order as often as it is to be drawn
 
 

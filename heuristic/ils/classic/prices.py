@@ -27,18 +27,20 @@ def fine(half: Any, demand: float, price: float, stiffness: float) -> float:
 
 
 @subroutine
-def adjust_prices(solution: Solution, search: Search, temperature: float) -> None:
-    """Between iterations."""
+def adjust_prices(
+    solution: Solution, search: Search, temperature: float, visits: float, may_melt: bool
+) -> None:
+    """Between iterations, after a period with so many `visits` to each customer."""
     state, totals, prices = search.state[0], solution.totals[0], solution.prices
     heat, unit = temperature / state.typical_arc, state.typical_arc / state.mean_demand
     former, stiffness = totals.stiffness, 0.0
-    if heat > (state.setting / 2 if former else state.melting):
+    if (former and heat > state.setting / 2) or (may_melt and heat > state.melting):
         stiffness = state.stiffness * (state.setting / heat) ** state.hardening
         stiffness *= unit / state.mean_demand
         for number in range(2 * totals.slots):
             half = solution.halves[number]
             shift = (half.strain - half.excess) * former / stiffness
-            half.strain = half.excess + max(0.0, shift + state.learning_rate * half.excess)
+            half.strain = half.excess + max(0.0, shift + state.learning_rate * visits * half.excess)
             solution.accepted_halves[number].strain = half.strain
     totals.stiffness = solution.totals[1].stiffness = stiffness
 

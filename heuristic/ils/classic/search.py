@@ -68,16 +68,15 @@ def new_search(
         state[name] = value
     state["typical_arc"] = typical_arc
     state["mean_demand"] = mean_demand = max(1.0, problem.demand[1:].mean())
-    state["penalty_period"] = max(parameters.penalty_period, places // 2)
-    trip = typical(layout.alone[1:]) * mean_demand / problem.capacity / typical_arc
-    state["setting"] = setting = max(
-        parameters.setting_temperature, parameters.setting_share * trip**2
-    )
+    # A full vehicle is worth the more, the larger a customer's share in the trip there and back.
+    share = typical(layout.alone[1:]) * mean_demand / problem.capacity / typical_arc
+    setting = max(parameters.setting_temperature, parameters.setting_share * share**2)
     soft = (
-        problem.capacity >= parameters.soft_route * mean_demand
-        and setting < parameters.melting_temperature / 2
+        places > parameters.soft_customers
+        and problem.capacity >= parameters.soft_route * mean_demand
+        and 2 * setting < parameters.melting_temperature
     )
-    state["melting"] = parameters.melting_temperature if soft else np.inf
+    state["melting"], state["setting"] = parameters.melting_temperature if soft else np.inf, setting
     return Search(
         state,
         stream,

@@ -30,7 +30,7 @@ def prepare(instance: Instance, parameters: Parameters, initial: Plan | None) ->
         plan=plan if initial is None else initial,
         founder=None,
         typical_arc=arc,
-        route_size=instance.customers / problem.min_routes,
+        member_iterations=parameters.member_iterations * instance.customers**3,
         neighbours=neighbours.mixed,
         chains=lambda stream: partial(Chain, layout, search(stream)),
     )

@@ -2,7 +2,7 @@
 
 A half is the deliveries or the pickups of a route, listed as they are driven. Two halves of
 one kind are cut and crossed; then they are paired with the two halves of the other kind, and all
-four are turned, in the cheapest way.
+four are turned, in the cheapest way. Within one half, a stretch is reversed or moved.
 """
 
 import math
@@ -16,6 +16,7 @@ from vrpb.heuristic.randomness import below, uniform
 
 # Rows of `Search.rows`: two halves to cut, their two partners, and the two crossed halves.
 OWN, PARTNER, CROSSED = 0, 2, 4
+SHIFT = 2
 
 
 class Half(NamedTuple):
@@ -59,26 +60,11 @@ def reconnect(
             return False
     limit = allowance + state.repair_slack * state.typical_arc
 
-    one = _read(problem, solution, search, first, OWN)
     if first == second:
-        mate = _read(problem, solution, search, first ^ 1, PARTNER)
-        limit += _route_cost(problem, solution, first, one, mate)
-        if not whole:
-            here, there = _position(search, OWN, customer), _position(search, OWN, other)
-            low, high = min(here, there), max(here, there)
-            if shift:
-                if high - low < 2:
-                    return False
-                _or_opt(problem, search, one.size, low + 1, high - 1)
-            else:
-                _reverse(search, low + (sides & 1), high - 1 + (sides & 1))
-            one = _measure(problem, search, OWN, one.size)
-        join = _join(problem, kind, one, mate)
-        if join.cost > limit:
-            return False
-        _write(problem, solution, search, first, join)
-        return True
+        other, side = 0 if whole else other, SHIFT if shift else sides & 1
+        return _rearrange(problem, solution, search, customer, other, side, limit)
 
+    one = _read(problem, solution, search, first, OWN)
     two = _read(problem, solution, search, second, OWN + 1)
     new_one, new_two = one, two
     if not whole:
@@ -113,6 +99,41 @@ def reconnect(
         left.strain, right.strain = right.strain, left.strain
     _write(problem, solution, search, first, join_one)
     _write(problem, solution, search, second, join_two)
+    return True
+
+
+@inlined
+def _rearrange(
+    problem: Problem,
+    solution: Solution,
+    search: Search,
+    customer: int,
+    other: int,
+    side: int,
+    limit: float,
+) -> bool:
+    """Bring two customers of one half together, if there is an `other`; then turn both halves.
+
+    What lies between them is reversed, with the earlier (`side` 0) or the later one, or is shifted.
+    """
+    number = solution.nodes[customer].half
+    half = _read(problem, solution, search, number, OWN)
+    mate = _read(problem, solution, search, number ^ 1, PARTNER)
+    limit += _route_cost(problem, solution, number, half, mate)
+    if other:
+        here, there = _position(search, OWN, customer), _position(search, OWN, other)
+        low, high = min(here, there), max(here, there)
+        if side != SHIFT:
+            _reverse(search, low + side, high - 1 + side)
+        elif high - low > 1:
+            _or_opt(problem, search, half.size, low + 1, high - 1)
+        else:
+            return False
+        half = _measure(problem, search, OWN, half.size)
+    join = _join(problem, number & 1, half, mate)
+    if join.cost > limit:
+        return False
+    _write(problem, solution, search, number, join)
     return True
 
 

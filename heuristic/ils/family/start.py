@@ -41,11 +41,12 @@ def prepare(instance: Instance, parameters: Parameters, initial: Plan | None) ->
     time, length = parameters.time_step * arc / scale[[OVERTIME, OVERLENGTH]]
     stepped = problem._replace(steps=Steps(parameters.load_step, float(time), float(length)))
     dearest = max(arc, _dearest(instance, problem))
+    route_size = min(instance.customers / max(1, len(plan.routes)), parameters.long_route)
     return Start(
         plan=plan,
         founder=Plan([]),
         typical_arc=arc,
-        route_size=instance.customers / max(1, len(plan.routes)),
+        member_iterations=parameters.member_iterations * instance.customers**2 * route_size,
         neighbours=neighbours,
         chains=lambda stream: partial(Chain, stepped, search(arc, scale, dearest, stream)),
     )

@@ -1,5 +1,7 @@
+import itertools
 import math
 import random
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -18,6 +20,7 @@ from vrpb.heuristic.ils.classic.chain import Chain
 from vrpb.heuristic.ils.classic.layout import lay_out
 from vrpb.heuristic.ils.classic.search import new_search
 from vrpb.heuristic.ils.classic.start import prepare
+from vrpb.heuristic.ils.classic.two_opt_star import _or_opt
 from vrpb.heuristic.ils.driver import solve_ils
 from vrpb.heuristic.ils.neighbours import nearest_customers
 from vrpb.heuristic.ils.parameters import Parameters
@@ -41,7 +44,11 @@ def test_every_iteration_keeps_the_rules_and_its_totals_equal_a_recomputation(
     reconnect_share, soft
 ):
     parameters = Parameters(
-        reconnect_share=reconnect_share, penalty_period=9, soft_route=0 if soft else math.inf
+        reconnect_share=reconnect_share,
+        penalty_period=9,
+        soft_route=0,
+        soft_visits=0,
+        soft_customers=0 if soft else 19,
     )
     changes = softened = 0
     for seed in range(40):
@@ -85,10 +92,12 @@ def test_every_iteration_keeps_the_rules_and_its_totals_equal_a_recomputation(
 
 
 def test_a_soft_capacity_is_hard_again_by_the_end_of_an_annealing():
-    instance = generate(150, route_size=25, seed=1)
+    instance = generate(200, route_size=25, seed=1)
     start = prepare(instance, Parameters(), None)
     chain = start.chains(new_stream(1))(start.plan)
-    everyone, arc = np.arange(1, 151), start.typical_arc
+    everyone, arc = np.arange(1, 201), start.typical_arc
+    chain.anneal(everyone, 2_000, 1.5 * arc, 0.3 * arc)
+    assert chain.solution.totals[0]["stiffness"] == 0  # too fast to harden in time
     chain.anneal(everyone, 20_000, 1.5 * arc, 0.3 * arc)
     assert chain.solution.totals[0]["stiffness"] > 0
     assert not chain.solution.prices.any()
@@ -96,6 +105,24 @@ def test_a_soft_capacity_is_hard_again_by_the_end_of_an_annealing():
     chain.anneal(everyone, 40_000, 0.3 * arc, 0.03 * arc)
     assert chain.solution.totals[0]["stiffness"] == 0
     assert true_cost(instance, chain.best_plan().routes) == chain.best_cost < warm
+
+
+def test_a_short_search_of_many_customers_ends_far_below_its_start():
+    instance = generate(3_000, route_size=25, seed=1)
+    assert search(instance, 60_000).cost < 0.9 * search(instance, 1).cost
+
+
+def test_a_stretch_is_shifted_to_its_cheapest_place_and_keeps_its_direction():
+    matrix = np.random.default_rng(1).uniform(1, 50, (10, 10)) * (1 - np.eye(10))
+    instance = Instance.from_matrix(matrix, [0] + [1] * 9, [False] * 10, capacity=9)
+    problem, stops = problems.build_problem(instance), list(range(1, 10))
+    for low, end in itertools.combinations(range(1, 9), 2):
+        rest = stops[:low] + stops[end:]
+        moved = [rest[:at] + stops[low:end] + rest[at:] for at in range(1, len(rest)) if at != low]
+        best = min(moved, key=lambda row: matrix[row[:-1], row[1:]].sum(), default=stops)
+        scratch = SimpleNamespace(rows=np.array([stops]))
+        _or_opt(problem, scratch, 9, low, end - 1)
+        assert scratch.rows[0].tolist() == best
 
 
 @pytest.mark.parametrize("rule", ["exact", "round", "haversine"])
