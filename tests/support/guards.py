@@ -34,6 +34,15 @@ def nearly_twins(matrix=((0, 9, 9), (9, 0, 0), (9, 0, 0)), gives=(0, 0, 0), **de
 # The cheapest way to a stop is too heavy for the next one.
 _WAYS = {(0, 1): 1, (0, 2): 2, (1, 3): 1, (2, 3): 1, (3, 4): 1, (4, 0): 1, (1, 0): 1}
 LOADS = case(on_roads(_WAYS, [0, 110, 101, 101, 2998], capacity=3200), 0, 0, 0, 99)
+# The same, where the lighter way arrives after the other is stored; and for a second unit.
+_WAYS = {(0, 1): 1, (0, 3): 2, (1, 2): 1, (3, 2): 1, (2, 4): 1, (4, 0): 1, (1, 0): 1}
+LATER = case(on_roads(_WAYS, [0, 205, 5, 201, 2994], capacity=3200), 0, 0, 0, 99)
+_LOADS = [(0, 0), (201, 2), (5, 0), (205, 1), (2990, 1)]
+SECOND_UNIT = case(on_roads(_WAYS, _LOADS, capacity=(3200, 2)), 0, 0, 0, 99)
+_WAYS = {(0, 1): 9, (1, 2): 2, (2, 0): 9, (0, 3): 9, (3, 4): 2, (4, 0): 9}
+NO_PRICE = case(
+    on_roads(_WAYS, [0, 1, 1, 1, 1], capacity=2), *[10] * 4, triples=[[0, 0], [1, 2**20]]
+)
 _WAYS = {(0, 5): 1, (5, 4): 1, (4, 1): 1, (4, 2): 2, (4, 3): 3, (0, 1): 1, (0, 2): 1}
 _WAYS |= {(1, 0): 1, (2, 0): 1, (3, 0): 1}
 UNSORTED = case(on_roads(_WAYS, [0, 111, 110, 101, 1599, 1500], capacity=3200), 0, 0, 0, 0, 99)
@@ -149,6 +158,11 @@ GUARDS = {
         ("use.T.copy()", "use", 0),
     ],
     "labelling": [
+        ("rows[head, bar, MEMORY] != 1 or ", "", 0),
+        (" or rows[head, bar, PAIRS:].any()", "", SECOND_UNIT),
+        (" and old[MAIN] + use >= least[MAIN]", "", LATER),
+        (" if state.middle >= 0 else -1", "", 37),
+        ("(beaten and bar >= 0)", "beaten", 0),
         ("return bool(cost <= other[COST])", "return True", 73),
         ("one[field] & ~other[field]", "~one[field] & other[field]", 73),
         (" or one[MAIN] > other[MAIN]", "", LOADS),
@@ -167,6 +181,9 @@ GUARDS = {
         ("on_path[tail], depth = 0, depth - 1", "depth -= 1", 0),
     ],
     "routes": [
+        ("~penalties[reach].any(axis=0)", "penalties[0] >= 0", 5),
+        ("local[np.append(members, pairs)]", "local[members]", 73),
+        ("if price * local", "if local", NO_PRICE),
         ("min(few * c, many * c)", "few * c", 1),
         (" - sum(price for _, price in step.triples)", "", 0),
         ("earned[:, inside] += price", "pass", 0),

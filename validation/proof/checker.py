@@ -42,9 +42,8 @@ def _bound_by(step: Step, problem: Problem, kinds: list[Kind], case: Case) -> in
     if len(problem.fleets) * len(problem.nodes) ** 2 > MAX_ARCS:
         raise OverflowError
     kinds[:] = kinds or [Kind(problem, k) for k in range(len(problem.fleets))]  # on first need
-    if step.rule == "loads":
-        return by_loads(problem, kinds, step)
-    return by_routes(problem, kinds, case, step)
+    loads = step.rule == "loads"
+    return by_loads(problem, kinds, step) if loads else by_routes(problem, kinds, case, step)
 
 
 def _child(problem: Problem, case: Case, branch: Branch, high: bool) -> Case:

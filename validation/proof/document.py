@@ -9,7 +9,7 @@ from vrpb.core.errors import InputError
 from vrpb.core.instance import Instance
 
 LARGEST, PRICE_TOTAL = 2**53, 2**56  # of any number, and of the sizes of all prices in one step
-MAX_SCALE, MAX_DEPTH, MAX_NEIGHBOURS, MAX_TRIPLES = 200, 1_000, 60, 630
+MAX_SCALE, MAX_DEPTH, MAX_NEIGHBOURS, MAX_TRIPLES, MAX_WORDS = 200, 1_000, 60, 20_000, 10
 HEIGHTS, WEIGHTS = ("heights", 0, LARGEST), ("weights", 1, 2**20)  # a key and its range
 FURTHER = {"arcs": HEIGHTS, "trees": HEIGHTS, "loads": WEIGHTS, "paths": WEIGHTS}  # by rule
 _list = list.copy  # it raises TypeError for anything else

@@ -24,7 +24,7 @@ class Graph(NamedTuple):
     bits: Ints  # [node, neighbour]: the bit's value, or 0
     members: Ints  # [node, word] of triples
     memory: Ints  # [tail, head, word]
-    penalties: Ints
+    penalties: Ints  # [node, bit]
 
     def reversed(self) -> "Graph":
         return self._replace(costs=self.costs.T.copy(), limits=self.limits.reversed())
@@ -68,16 +68,20 @@ def _pull(graph: Graph, rows: Ints, counts: Ints, state: Search, top: int) -> in
     new, added = np.zeros(rows.shape[2], np.int64), 0
     for head in range(len(counts)):
         fresh = counts[head]  # the labels from here on have not been sent anywhere
+        bar = fresh - 1 if state.middle >= 0 else -1  # a label with no burden but cost and main
+        while bar >= 0 and (rows[head, bar, MEMORY] != 1 or rows[head, bar, PAIRS:].any()):
+            bar -= 1
         for tail in range(len(counts)):
-            if state.sent[head, tail] == counts[tail] or graph.costs[tail, head] == NONE:
-                continue
-            for place in range(state.sent[head, tail], counts[tail]):
-                if rows[tail, place, MAIN] + graph.limits.use[tail, head] > top:
+            cost, use = graph.costs[tail, head], graph.limits.use[tail, head]
+            for place in range(state.sent[head, tail], counts[tail] * (cost < NONE)):
+                old, least = rows[tail, place], rows[head, bar]
+                if old[MAIN] + use > top:
                     break
                 if counts[head] == rows.shape[1]:
                     return -1
                 state.sent[head, tail] += 1
-                if not _drive(graph, rows[tail, place], tail, head, new):
+                beaten = old[COST] + cost >= least[COST] and old[MAIN] + use >= least[MAIN]
+                if (beaten and bar >= 0) or not _drive(graph, old, tail, head, new):
                     continue
                 if head == 0 or new[MAIN] > state.middle:
                     total = _completed(graph, new, head, state.guide, state.limit[0])
@@ -122,7 +126,7 @@ def _serve(graph: Graph, label: Ints, node: int) -> bool:
     limits, words = graph.limits, len(label) - graph.members.shape[1]
     label[MEMORY] |= 1
     for word in range(graph.members.shape[1]):
-        label[COST] += _penalty(graph, word, label[words + word] & graph.members[node, word])
+        label[COST] += _fine(graph, node, word, label[words + word] & graph.members[node, word])
         label[words + word] ^= graph.members[node, word]
     if abs(label[COST]) > COST_RANGE:
         raise OverflowError
@@ -136,10 +140,10 @@ def _serve(graph: Graph, label: Ints, node: int) -> bool:
 
 
 @inlined
-def _penalty(graph: Graph, word: int, triples: int) -> int:
+def _fine(graph: Graph, node: int, word: int, triples: int) -> int:
     total = 0
     while triples:
-        total += graph.penalties[WORD * word + trailing_zeros(triples)]
+        total += graph.penalties[node, WORD * word + trailing_zeros(triples)]
         triples &= triples - 1
     return total
 
@@ -147,7 +151,7 @@ def _penalty(graph: Graph, word: int, triples: int) -> int:
 @inlined
 def _completed(graph: Graph, label: Ints, node: int, guide: Labels, limit: int) -> int:
     """The least cost of an arriving label with one from the other end, or else the limit."""
-    rows, room = guide[0][node], graph.limits.room
+    rows, limits, room = guide[0][node], graph.limits, graph.limits.room
     words, place, beyond = PAIRS + 2 * len(room), 0, guide[1][node]
     while place < beyond:  # find the first that leaves too little of the main resource
         half = (place + beyond) // 2
@@ -160,31 +164,26 @@ def _completed(graph: Graph, label: Ints, node: int, guide: Labels, limit: int) 
             for field in range(PAIRS, words):  # the peak of each meets the sum of the other
                 if label[field] + other[field ^ 1] > room[(field - PAIRS) // 2]:
                     total = limit
-            if graph.limits.day < NONE and _lasts_too_long(graph.limits, label, other, words - 2):
-                total = limit
+            if limits.day < NONE:  # busy, and from the latest departure to the earliest return
+                start = max(other[MAIN] + label[words - 1], label[words - 2])
+                end = max(label[MAIN] + other[words - 1], other[words - 2])
+                lasts = max(label[words - 1] + other[words - 1], start + end - limits.high[0])
+                total = limit if lasts > limits.day else total
             for field in range(words, len(label)):
-                total += _penalty(graph, field - words, label[field] & other[field])
+                total += _fine(graph, node, field - words, label[field] & other[field])
             limit = min(limit, total)
     return limit
 
 
 @inlined
-def _lasts_too_long(limits: Limits, one: Ints, other: Ints, away: int) -> bool:
-    """A route lasts while it is busy, and from its latest departure to its earliest return."""
-    busy = away + 1
-    start, end = max(other[MAIN] + one[busy], one[away]), max(one[MAIN] + other[busy], other[away])
-    return bool(max(one[busy] + other[busy], start + end - limits.high[0]) > limits.day)
-
-
-@inlined
-def _dominates(graph: Graph, one: Ints, other: Ints) -> bool:
+def _dominates(graph: Graph, node: int, one: Ints, other: Ints) -> bool:
     """Whether every way on from `other` is open to `one`, and costs it no more in all."""
     if one[COST] > other[COST] or one[MAIN] > other[MAIN] or one[MEMORY] & ~other[MEMORY]:
         return False
     words, cost = len(one) - graph.members.shape[1], one[COST]
     for field in range(PAIRS, len(one)):
         if field >= words:
-            cost += _penalty(graph, field - words, one[field] & ~other[field])
+            cost += _fine(graph, node, field - words, one[field] & ~other[field])
         elif one[field] > other[field]:
             return False
     return bool(cost <= other[COST])
@@ -197,12 +196,12 @@ def _keep(graph: Graph, labels: Labels, node: int, fresh: int, new: Ints) -> boo
     for place in range(count - 1, -1, -1):
         if rows[place, LEAST] > new[COST]:
             break
-        if _dominates(graph, rows[place], new):
+        if _dominates(graph, node, rows[place], new):
             return False
     new[LEAST] = min(new[COST], rows[count - 1, LEAST]) if count else new[COST]
     for place in range(fresh, count + 1):
         label = rows[place] if place < count else new
-        if place == count or not _dominates(graph, new, label):
+        if place == count or not _dominates(graph, node, new, label):
             for field in range(len(new)):
                 rows[fresh, field] = label[field]
             fresh += 1

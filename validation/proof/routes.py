@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from vrpb.core.arrays import Bools, Ints
-from vrpb.validation.proof.document import MAX_NEIGHBOURS, Branch, Step
+from vrpb.validation.proof.document import MAX_NEIGHBOURS, MAX_WORDS, Branch, Step
 from vrpb.validation.proof.labelling import LEAST, WORD, Graph, list_paths, price_paths, search
 from vrpb.validation.proof.problem import NONE, Kind, Limits, Problem, plus
 
@@ -40,8 +40,7 @@ def by_routes(problem: Problem, kinds: list[Kind], case: Case, step: Step) -> in
         for kind, arcs, price in signed:
             costs[*arcs.T] = plus(costs[*arcs.T], -price * (kind in (None, index)))
         priced.append(_Priced(kinds[index], index, costs, case, step))
-    cheapest = [kind.cheapest() for kind in priced]
-    bound = constant + fleet_total(fleets, cheapest)
+    bound = constant + fleet_total(fleets, cheapest := [kind.cheapest() for kind in priced])
     for place, (few, many) in enumerate(fleets * (step.eliminate and bound < problem.target)):
         others = [*fleets[:place], (max(0, few - 1), many - 1), *fleets[place + 1 :]]
         priced[place].narrow(problem.target - constant - fleet_total(others, cheapest))
@@ -128,16 +127,18 @@ def _graph(nodes: Ints, costs: Ints, limits: Limits, step: Step) -> Graph:
         near = [node, *set(local[step.near[nodes[node] - 1][:MAX_NEIGHBOURS]].tolist()) - {0, node}]
         neighbours[node, : len(near)], bits[node, near] = near, 1 << np.arange(len(near))
 
-    triples = [(triple, price) for triple, price in step.triples if local[triple[0]].any()]
-    inside = np.zeros((size, -(-len(triples) // WORD)), np.int64)
-    memory = np.zeros((size, *inside.shape), np.int64)
-    for number, ((members, pairs), _) in enumerate(triples):
-        word, bit = number // WORD, 1 << number % WORD
+    # Triples with no customer in common share a bit. One that finds no bit charges no path.
+    triples = [(*triple, price) for triple, price in step.triples if price * local[triple[0]].any()]
+    inside = np.zeros((size, min(MAX_WORDS, -(-len(triples) // WORD))), np.int64)
+    memory, penalties = np.zeros((size, *inside.shape), np.int64), np.tile(inside, WORD)
+    for members, pairs, price in triples:
         one, other = (slice(None),) * 2 if pairs is None else local[pairs].T
-        inside[local[members], word] |= bit
-        memory[one, other, word] |= bit
-        memory[other, one, word] |= bit
+        reach = one if pairs is None else local[np.append(members, pairs)]
+        for number in np.flatnonzero(~penalties[reach].any(axis=0))[:1].tolist():
+            word, bit, penalties[reach, number] = number // WORD, 1 << number % WORD, price
+            inside[local[members], word] |= bit
+            memory[one, other, word] |= bit
     inside[0] = memory[0] = memory[:, 0] = 0
-    own = np.ascontiguousarray(plus(costs[np.ix_(nodes, nodes)], -earned))
-    penalties = np.array([price for _, price in triples], np.int64)
-    return Graph(own, limits, neighbours, bits, inside, memory, penalties)
+    inside, memory = (table.compress(inside.any(axis=0), axis=-1) for table in (inside, memory))
+    own = plus(costs[np.ix_(nodes, nodes)], -earned).copy()
+    return Graph(own, limits, neighbours, bits, inside, memory | memory.swapaxes(0, 1), penalties)

@@ -56,6 +56,8 @@ def written_case(instance, steps, scale, best):
         optimum = certificate.cost
     steps = [s | {"visits": [ticks * price for price in s["visits"]]} for s in steps]
     tables = NO_TABLES | {"neighbourhoods": [[[]] * instance.customers]}
+    if any("triples" in step for step in steps):
+        tables["triples"] = [{"members": [1, 2, third], "memory": None} for third in (3, 4)]
     proof = {"scale": scale, "target": min(1_000 * ticks, 2**53), **tables}
     proof["nodes"] = [{"steps": steps, "branch": None}]
     return instance, proof, optimum, [optimum * ticks] * len(steps)
@@ -151,7 +153,7 @@ def proof_of(step=STEP, **changes):
         (proof_of(nodes=[3]), "a list or an object"),
         (proof_of(nodes=[LEAF | {"steps": ""}]), "a list or an object"),
         (proof_of(STEP | {"eliminate": 1}), "flags are true or false"),
-        (proof_of(STEP | {"triples": [[0, 1]] * 631}, triples=[TRIPLE]), "over 630 triples"),
+        (proof_of(STEP | {"triples": [[0, 1]] * 20_001}, triples=[TRIPLE]), "over 20000 triples"),
         (proof_of(scale=10**6), "scale takes only"),
         (proof_of(target=True), "target takes only"),
     ],
