@@ -1,5 +1,7 @@
 """Column generation on the smoothed master, at falling temperatures."""
 
+import itertools
+import math
 from collections.abc import Callable
 
 from vrpb.core.implications import route_range
@@ -11,6 +13,8 @@ from vrpb.models.branch_price.master.node import Node
 from vrpb.models.branch_price.master.smoothed_master import SmoothedMaster
 from vrpb.models.branch_price.pricing.pricer import Effort
 from vrpb.models.stopping import stop_if_finished
+
+SPARE_COLUMNS = 1_000
 
 
 def suits_annealing(context: Context, node: Node) -> bool:
@@ -24,65 +28,83 @@ def suits_annealing(context: Context, node: Node) -> bool:
 def anneal(
     context: Context, node: Node, master: SmoothedMaster, on_bound: Callable[[float], None]
 ) -> Priced:
-    """Cool until the smoothing hides little of the gap. Returns the last exact pricing."""
-    parameters = context.parameters
-    context.prepare(node)
+    """Cool, with capacity cuts, until the smoothing hides little of the gap; then `certify`."""
+    parameters, certified = context.parameters, math.inf
     while True:
-        value = _settle_with_cuts(context, node, master, on_bound)
-        gap = min(context.cutoff - value, parameters.widest_gap * value)
-        cold = master.blur < parameters.blur_share * gap or master.heat <= parameters.last_heat
-        if cold or (master.heat <= parameters.exact_heat and value > node.bound + master.blur):
-            priced = _settle(context, node, master, Effort.EXACT, on_bound)
+        value = explore(context, node, master)
+        for _ in range(parameters.rough_rounds * (master.heat <= parameters.cutting_heat)):
+            cuts = separation.capacity_cuts(context, master.flow(), master.vagueness)
+            if len(cuts) < parameters.few_cuts:
+                break
+            master.drop_rows(master.slack_rows())
+            master.add_rows(cuts)
+            value = explore(context, node, master)
+        hidden = master.blur / context.gap_above(value)
+        cold = hidden < parameters.blur_shares[0] or master.heat <= parameters.last_heat
+        due = master.heat <= min(parameters.exact_heat, certified / 4)
+        if cold or (due and value > node.bound + master.blur):
+            priced, certified = certify(context, node, master, on_bound), master.heat
             if cold or node.bound >= context.cutoff:
                 return priced
         master.heat /= 2
 
 
-def _settle_with_cuts(
-    context: Context, node: Node, master: SmoothedMaster, on_bound: Callable[[float], None]
-) -> float:
-    """Quick pricing and capacity cuts in turn. Returns an estimate of the bound."""
+def explore(context: Context, node: Node, master: SmoothedMaster) -> float:
+    """Move the prices until heuristic pricing finds little. Returns an estimate of the bound."""
     parameters = context.parameters
-    priced = _settle(context, node, master, Effort.QUICK, on_bound)
-    for _ in range(parameters.quick_cut_rounds * (master.heat <= parameters.cutting_heat)):
-        cuts = separation.capacity_cuts(context, master.flow(), parameters.blurred)
-        if not cuts:
+    context.prepare(node)
+    for rounds in range(1, parameters.most_rounds):
+        priced = _step(context, node, master)
+        drifting = master.drift > parameters.drift_share * master.blur
+        settled = _is_settled(context, master, priced, parameters.rough_share)
+        if (
+            settled
+            and not drifting
+            and master.error < master.vagueness / 2
+            and rounds >= parameters.least_rounds
+        ):
             break
-        master.drop_rows(master.slack_rows())
-        master.add_rows(cuts)
-        priced = _settle(context, node, master, Effort.QUICK, on_bound)
     return estimate(priced)
 
 
-def _settle(
-    context: Context,
-    node: Node,
-    master: SmoothedMaster,
-    highest: Effort,
-    on_bound: Callable[[float], None],
+def certify(
+    context: Context, node: Node, master: SmoothedMaster, on_bound: Callable[[float], None]
 ) -> Priced:
-    """Add columns until pricing with the highest effort finds none that would move the prices."""
-    parameters, customers = context.parameters, context.network.instance.customers
-    effort, rounds = Effort.QUICK, 0
-    while True:
-        stop_if_finished(context.run)
-        if effort == Effort.QUICK:
-            if len(node.walks) > parameters.max_columns + 20 * customers:
-                master.thin_out(parameters.kept_columns + 10 * customers)
-            master.solve()
-        priced, rounds = price(context, node, master.prices, effort), rounds + 1
-        master.add_walks(priced.walks)
-        if effort == Effort.QUICK:
-            master.adjust_strides(priced.cheapest.min())
-        if effort == Effort.EXACT:
+    """Move the prices just enough that exact pricing finds little. Returns that pricing."""
+    parameters = context.parameters
+    context.prepare(node)
+    stride, master.stride = master.stride, parameters.strides[0]
+    for rounds in itertools.count():
+        priced, last = _step(context, node, master), rounds >= parameters.most_rounds
+        if last or _is_settled(context, master, priced, parameters.settled_share):
+            priced = price(context, node, master.prices, Effort.EXACT)
+            master.add_walks(priced.walks)
             on_bound(priced.bound)
-            if node.bound >= context.cutoff:
-                return priced
-        moving = priced.cheapest.min() < -parameters.settled * master.temperature
-        moving |= master.drift > parameters.drift_share * master.blur
-        if rounds < parameters.least_rounds or (moving and rounds < parameters.most_rounds):
-            effort = Effort.QUICK
-        elif effort == highest:
-            return priced
-        else:
-            effort = Effort(effort + 1)
+            settled = _is_settled(context, master, priced, parameters.settled_share)
+            if last or settled or node.bound >= context.cutoff:
+                break
+            master.stride = parameters.strides[0]
+    master.stride = stride
+    return priced
+
+
+def _step(context: Context, node: Node, master: SmoothedMaster) -> Priced:
+    parameters, customers = context.parameters, context.network.instance.customers
+    stop_if_finished(context.run)
+    kept, most = (share * customers + SPARE_COLUMNS for share in parameters.smoothed_columns)
+    if len(node.walks) > most:
+        master.thin_out(kept)
+    master.solve()
+    effort = Effort.GUIDED if master.heat <= parameters.cutting_heat else Effort.QUICK
+    priced = price(context, node, master.prices, effort)
+    master.adjust_stride(priced.cheapest.min())
+    master.add_walks(priced.walks)
+    return priced
+
+
+def _is_settled(context: Context, master: SmoothedMaster, priced: Priced, share: float) -> bool:
+    """Whether the columns found would hardly move the prices, or cost the bound only this share."""
+    value = estimate(priced)
+    cheap = priced.cheapest.min() < -master.temperature
+    lost = priced.duals.bound(0 * priced.cheapest) - value
+    return not cheap or lost < share * context.gap_above(value)

@@ -2,8 +2,11 @@
 
 import math
 from dataclasses import replace
+from functools import partial
+from itertools import chain
 
 import numpy as np
+from scipy.cluster.hierarchy import linkage
 
 from vrpb.core.arrays import Floats, Ints
 from vrpb.models.branch_price.context import Context
@@ -11,6 +14,7 @@ from vrpb.models.branch_price.master import walks
 from vrpb.models.branch_price.master.node import Node
 from vrpb.models.branch_price.master.restricted_master import Master
 from vrpb.models.branch_price.master.rows import Branch
+from vrpb.models.network import Network
 
 FRACTIONAL = 1e-5
 Arcs = tuple[Ints, Ints]
@@ -32,19 +36,12 @@ def branch(context: Context, node: Node, master: Master) -> list[Node]:
             for half in halves
         ]
 
-    candidates = _candidates(context, flow)
+    candidates = [_split(flow, arcs) for arcs in _candidates(context, node, flow)]
     if not candidates:
         return _around_plan(context, node, flow)
-    gap = context.cutoff - master.objective
-    best_score, best = -math.inf, _split(flow, candidates[0])
-    with master.trial(context.parameters.candidate_pivots):
-        for arcs in candidates:
-            rows = _split(flow, arcs)
-            gains = [master.objective_with(row) - master.objective for row in rows]
-            score = math.prod(max(min(gain, gap), master.tolerance) for gain in gains)
-            if score > best_score:
-                best_score, best = score, rows
-    return [_child(node, row) for row in best]
+    gains = master.gains([*chain(*candidates)], context.parameters.candidate_pivots)
+    shares = np.clip(np.divide(gains, context.gap_above(node.bound)), 1e-6, 1.0)
+    return [_child(node, row) for row in candidates[shares.reshape(-1, 2).prod(axis=1).argmax()]]
 
 
 def _around_plan(context: Context, node: Node, flow: Floats) -> list[Node]:
@@ -80,9 +77,9 @@ def _child(node: Node, row: Branch) -> Node:
     return child
 
 
-def _candidates(context: Context, flow: Floats) -> list[Arcs]:
-    """The most fractional edges, depot arcs and path ends; single arcs when those are whole."""
-    network = context.network
+def _candidates(context: Context, node: Node, flow: Floats) -> list[Arcs]:
+    """The most fractional edges, path ends and clusters; single arcs when those are whole."""
+    network, counts = context.network, context.parameters.candidates
     edges: list[Arcs] = []
     for one, other in np.argwhere(np.triu(flow + flow.T) > FRACTIONAL).tolist():
         if one:
@@ -94,13 +91,25 @@ def _candidates(context: Context, flow: Floats) -> list[Arcs]:
         deliveries, pickups = (side.nodes for side in network.sides)
         ends += [(np.full(len(pickups), last), pickups) for last in deliveries[1:]]
         ends += [(deliveries, np.full(len(deliveries), first)) for first in pickups[1:]]
-    count = context.parameters.candidates
-    chosen = _most_fractional(flow, edges, count - count // 4)
-    chosen += _most_fractional(flow, ends, count // 4)
-    if chosen:
-        return chosen
+    clusters: list[Arcs] = []
+    for members in chain.from_iterable(_clusters(network, group) for group in network.groups):
+        tails, heads = np.nonzero(node.allowed[np.ix_(members, members)])
+        clusters.append((members[tails], members[heads]))
+    chosen = [*chain(*map(partial(_most_fractional, flow), (edges, ends, clusters), counts))]
     single = [(arc[:1], arc[1:]) for arc in np.argwhere(flow > FRACTIONAL)]
-    return _most_fractional(flow, single, count)
+    return chosen or _most_fractional(flow, single, sum(counts))
+
+
+def _clusters(network: Network, customers: Ints) -> list[Ints]:
+    """Those of three or more that average linkage forms (Silva, Uchoa and Subramanian, 2024)."""
+    if len(customers) < 3:
+        return []
+    apart = network.instance.distances(customers[:, None], customers)
+    apart = np.minimum(apart, apart.T)[np.triu_indices(len(customers), 1)]
+    sets = list(customers[:, None])
+    for one, other, _, _ in linkage(np.minimum(apart, network.ceiling), "average").tolist():
+        sets.append(np.concatenate([sets[int(one)], sets[int(other)]]))
+    return [members for members in sets if len(members) > 2]
 
 
 def _most_fractional(flow: Floats, sums: list[Arcs], count: int) -> list[Arcs]:

@@ -9,6 +9,7 @@ from vrpb.models.branch_price.context import Context
 from vrpb.models.branch_price.master.duals import Priced, read_duals
 from vrpb.models.branch_price.master.node import Node
 from vrpb.models.branch_price.master.restricted_master import Master
+from vrpb.models.branch_price.master.rows import SubsetRow
 from vrpb.models.branch_price.pricing.pricer import Effort
 from vrpb.models.proof.recording import note_pricing
 from vrpb.models.stopping import MasterError, stop_if_finished
@@ -18,6 +19,7 @@ UNUSED = 1e-7
 
 
 def price(context: Context, node: Node, prices: Floats, effort: Effort) -> Priced:
+    context.between_pricings()
     duals = read_duals(context.network, node.allowed, node.fleets, node.rows, prices)
     pricing = whole_routes.price if context.network.whole else half_routes.price
     priced = pricing(context, node, duals, effort)
@@ -52,10 +54,10 @@ def _converge(
     while True:
         stop_if_finished(context.run)
         master.solve()
-        if len(node.walks) > parameters.max_columns + 4 * context.network.instance.customers:
-            master.thin_out(parameters.kept_columns + 2 * context.network.instance.customers)
+        if len(node.walks) > parameters.max_columns * len(master.prices):
+            master.thin_out(context.kept_columns(node))
         weight = 0.0 if listed or node.centre is None else parameters.smoothing
-        effort = Effort.EXACT if listed else Effort.QUICK
+        effort = _least_effort(context, node)
         while True:
             prices = master.prices
             if weight:
@@ -77,6 +79,14 @@ def _converge(
             # Nothing helps at these prices: move towards the LP's own, and then price exactly.
             effort = effort if weight else Effort(effort + 1)
             weight = max(0.0, 2 * weight - 1)
+
+
+def _least_effort(context: Context, node: Node) -> Effort:
+    """A quick pricing finds little once there are subset rows, and a short list needs none."""
+    if node.listed:
+        paths = sum(len(pool) for pool in node.pools if pool is not None)
+        return Effort.GUIDED if paths > 2 * context.parameters.shortlist else Effort.EXACT
+    return Effort.GUIDED if any(isinstance(row, SubsetRow) for row in node.rows) else Effort.QUICK
 
 
 def estimate(priced: Priced) -> float:

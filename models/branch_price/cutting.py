@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from vrpb.models.branch_price import separation
 from vrpb.models.branch_price.context import Context
 from vrpb.models.branch_price.master.columns import Columns
@@ -27,15 +29,21 @@ class Cutter:
         """Cut off the master's solution, if there is a way and that still pays."""
         context, parameters = self._context, self._context.parameters
         gain, self._before = priced.bound - self._before, priced.bound
-        gap = min(context.cutoff - priced.bound, parameters.widest_gap * abs(priced.bound))
-        if gain < parameters.tailing_share * gap:
-            self._weak_rounds += self._cheap_ways_spent
+        gap = context.gap_above(priced.bound)
+        share, cooling = parameters.tailing_share, False
+        if isinstance(master, SmoothedMaster):
+            share *= parameters.rough_rounds / 2  # several rounds lie between its bounds
+            hidden = max(gain / parameters.cooling_gain, parameters.blur_shares[1] * gap)
+            if cooling := master.blur > hidden:
+                master.heat /= 2
+        if gain < share * gap:
+            self._weak_rounds += self._cheap_ways_spent and not cooling
             self._cheap_ways_spent = True
         patient = isinstance(master, SmoothedMaster) and context.steps > parameters.fast_pricing
         if (self._cheap_ways_spent or not patient) and self._count_all_resources(master, priced):
             self._cheap_ways_spent = self._node.depth > 0
             return True
-        return self._weak_rounds < parameters.weak_rounds and self._cut(master)
+        return self._weak_rounds < parameters.weak_rounds and (self.cut(master) or cooling)
 
     def _count_all_resources(self, master: Columns, priced: Priced) -> bool:
         """Do so from now on, if the master uses a route that breaks one."""
@@ -49,33 +57,24 @@ class Cutter:
         master.drop_walks(unfit)
         return True
 
-    def _cut(self, master: Columns) -> bool:
+    def cut(self, master: Columns) -> bool:
+        """One round of cuts and longer memories; False if there are none."""
         context, node, parameters = self._context, self._node, self._context.parameters
         memory, smoothed = None, isinstance(master, SmoothedMaster)
-        new: list[Row] = [
-            *separation.capacity_cuts(context, master.flow(), parameters.blurred * smoothed)
-        ]
+        cuts = separation.capacity_cuts(context, master.flow(), master.vagueness)
         if not smoothed or context.steps < parameters.slow_pricing or self._cheap_ways_spent:
             cycling = node.walks[master.values > (OFTEN if smoothed else USED)]
-            memory = separation.longer_memory(node.memory, cycling, parameters.largest_memory)
-        self._cheap_ways_spent |= not new and memory is None
+            largest = np.where(context.crowded(), 0, parameters.largest_memory)
+            memory = separation.longer_memory(node.memory, cycling, largest)
+        self._cheap_ways_spent |= not cuts and memory is None
+        self._cheap_ways_spent |= smoothed and not context.network.has_pairs
         subset_rows = self._subset_rows(master) if self._cheap_ways_spent else []
-        if not (new or subset_rows) and memory is None:
+        if not (cuts or subset_rows) and memory is None:
             return False
-
-        succeeded = {row.members.tobytes() for row in subset_rows}
-        master.drop_rows(
-            [
-                (slack and not isinstance(row, Branch))
-                or (isinstance(row, SubsetRow) and row.members.tobytes() in succeeded)
-                for row, slack in zip(node.rows, master.slack_rows(), strict=True)
-            ]
-        )
+        _exchange_rows(node, master, [*cuts, *subset_rows])
         if memory is not None:
             node.memory = memory
             master.drop_walks(separation.forbidden_cycles(memory, node.walks))
-        if new or subset_rows:
-            master.add_rows([*new, *subset_rows])
         return True
 
     def _subset_rows(self, master: Columns) -> list[SubsetRow]:
@@ -84,11 +83,28 @@ class Cutter:
         rows = []
         for group, listed in enumerate(separation.listed_groups(context, node)):
             steps = context.steps if context.network.whole else context.pricers[group].steps
-            affordable = (
-                node.subset_rows_allowed
-                and steps < parameters.slow_pricing
-                and len(context.network.groups[group]) < parameters.subset_row_customers
-            )
+            affordable = node.subset_rows_allowed and steps < parameters.slow_pricing
             if affordable or listed:
                 rows += separation.subset_rows(context, node, group, used, values)
         return rows
+
+
+def _exchange_rows(node: Node, master: Columns, new: list[Row]) -> None:
+    """Drop the slack cuts and add the new ones.
+
+    In the smoothed master a subset row also gives way, with its price, to one on the same three.
+    In an LP that would cost the basis, so it stays until it is slack.
+    """
+    dropped = [
+        slack and not isinstance(row, Branch)
+        for row, slack in zip(node.rows, master.slack_rows(), strict=True)
+    ]
+    prices, fixed = np.zeros(len(new)), len(master.prices) - len(node.rows)
+    if isinstance(master, SmoothedMaster):
+        heirs = {r.members.tobytes(): at for at, r in enumerate(new) if isinstance(r, SubsetRow)}
+        for at, row in enumerate(node.rows):
+            if isinstance(row, SubsetRow) and (key := row.members.tobytes()) in heirs:
+                dropped[at], prices[heirs[key]] = True, master.prices[fixed + at]
+    master.drop_rows(dropped)
+    if new:
+        master.add_rows(new, prices)

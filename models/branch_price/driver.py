@@ -1,5 +1,6 @@
 """Ever better lower bounds, from the instant ones to a proof."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
@@ -25,8 +26,16 @@ from vrpb.models.route_network import build_route_network
 from vrpb.models.stopping import FinishedError, TooManyLabelsError
 
 
-def solve_branch_price(instance: Instance, run: Run, parameters: Parameters | None = None) -> None:
-    """Raise the run's bound until it meets the best plan, which this may improve too."""
+def solve_branch_price(
+    instance: Instance,
+    run: Run,
+    parameters: Parameters | None = None,
+    between_pricings: Callable[[], None] = lambda: None,
+) -> None:
+    """Raise the run's bound until it meets the best plan, which this may improve too.
+
+    `between_pricings` may take time for something else, such as a search for a better plan.
+    """
     parameters = parameters or Parameters()
     fewest, most = route_range(instance)
     if fewest > most:
@@ -35,7 +44,7 @@ def solve_branch_price(instance: Instance, run: Run, parameters: Parameters | No
     with suppress(FinishedError):
         network, prices = climb_ladder(instance, run, parameters.ladder)
         if network.pooled:
-            prices = _bound_pooled(network, prices, run, parameters)
+            prices = _bound_pooled(Context(network, run, parameters, between_pricings), prices)
             if is_too_large(instance, len(instance.vehicle_types), parameters.ladder):
                 return
             network = build_route_network(instance)
@@ -43,13 +52,12 @@ def solve_branch_price(instance: Instance, run: Run, parameters: Parameters | No
             network = with_provable_ceiling(network)
             parameters = replace(parameters, mip_columns=-1)  # a MIP leaves no proof
         root = _root(network, prices, run, parameters)
-        Tree(Context(network, run, parameters), root).search()
+        Tree(Context(network, run, parameters, between_pricings), root).search()
 
 
-def _bound_pooled(
-    network: Network, prices: Prices | None, run: Run, parameters: Parameters
-) -> Prices:
+def _bound_pooled(context: Context, prices: Prices | None) -> Prices:
     """The root of the relaxation, as far as the smoothed master goes. Returns where it ends."""
+    network, run, parameters = context.network, context.run, context.parameters
     root = _root(network, prices, run, parameters)
 
     def post(bound: float) -> None:
@@ -59,7 +67,7 @@ def _bound_pooled(
 
     master = SmoothedMaster(network, root, parameters)
     with suppress(TooManyLabelsError):
-        anneal(Context(network, run, parameters), root, master, post)
+        anneal(context, root, master, post)
     visits = np.append(0.0, master.prices[: network.instance.customers])
     return Prices(visits, np.zeros_like(visits), np.zeros(0))
 

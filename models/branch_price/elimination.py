@@ -8,8 +8,9 @@ from vrpb.models.branch_price.context import Context
 from vrpb.models.branch_price.master import walks
 from vrpb.models.branch_price.master.duals import Priced
 from vrpb.models.branch_price.master.node import Node
-from vrpb.models.branch_price.master.rows import SubsetRow
-from vrpb.models.branch_price.separation import full_memory, listed_groups
+from vrpb.models.branch_price.master.rows import Row, SubsetRow
+from vrpb.models.branch_price.pricing.labels import CUT_BITS
+from vrpb.models.branch_price.separation import listed_groups, rows_of_group
 from vrpb.models.proof.recording import note_elimination
 from vrpb.models.scaling import LONG_SUM_ERROR
 
@@ -23,25 +24,21 @@ def reduce_node(context: Context, node: Node, priced: Priced) -> None:
     ]
     narrow = whole_routes.narrow if network.whole else half_routes.narrow
     node.allowed, reaches = narrow(context, node, priced, rooms)
-    were_listed = listed_groups(context, node)
     node.pools = tuple(reach.pool for reach in reaches)
     note_elimination(context, node, priced)
-    for group, was, now in zip(
-        network.groups, were_listed, listed_groups(context, node), strict=True
-    ):
-        if now and not was:
+    for group, listed in zip(network.groups, listed_groups(context, node), strict=True):
+        if listed:
             _lift_subset_rows(context, node, group)
 
 
 def _lift_subset_rows(context: Context, node: Node, customers: Ints) -> None:
     """Pricing by inspection costs the same whatever the memory, so the rows get all of it."""
-    memory = full_memory(context, customers)
-    node.rows = [
-        SubsetRow(row.members, memory)
-        if isinstance(row, SubsetRow) and row.members[0] in customers
-        else row
-        for row in node.rows
-    ]
+    own = rows_of_group(node, customers)
+    lifted: dict[Row, Row] = {
+        row: SubsetRow(row.members, None) for row in own if row.memory is not None
+    }
+    if lifted and len(own) <= CUT_BITS:
+        node.rows = [lifted.get(row, row) for row in node.rows]
 
 
 def obsolete_walks(context: Context, node: Node) -> Bools:

@@ -6,7 +6,7 @@ import numpy as np
 
 from vrpb.core.arrays import Floats
 from vrpb.models.branch_price.context import Context
-from vrpb.models.branch_price.master import rows, walks
+from vrpb.models.branch_price.master import coefficients, rows, walks
 from vrpb.models.branch_price.master.node import Node
 from vrpb.models.highs import INFEASIBLE, add_columns, add_rows, proving_highs, run_mip
 from vrpb.models.scaling import Scale
@@ -37,7 +37,7 @@ def finish_by_mip(context: Context, node: Node, on_bound: Callable[[float], None
     highs.setOptionValue("mip_pscost_minreliable", 2)
     add_rows(highs, *rows.limits(network, node.fleets, node.rows))
     costs = scale.costs(walks.costs(network, columns))
-    add_columns(highs, costs, rows.matrix(network, node.rows, columns), binary=True)
+    add_columns(highs, costs, coefficients.matrix(network, node.rows, columns), binary=True)
 
     def on_solution(values: Floats) -> None:
         context.offer_flow(walks.arc_flow(columns, np.rint(values), len(network.costs)))

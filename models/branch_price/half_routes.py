@@ -7,7 +7,8 @@ from vrpb.models.branch_price.context import Context
 from vrpb.models.branch_price.master import walks
 from vrpb.models.branch_price.master.duals import Duals, Priced
 from vrpb.models.branch_price.master.node import Node
-from vrpb.models.branch_price.pricing.pricer import Effort, Reach, last_nodes
+from vrpb.models.branch_price.pricing.pools import last_nodes
+from vrpb.models.branch_price.pricing.pricer import Effort, Reach
 from vrpb.models.network import Side
 
 
@@ -17,7 +18,7 @@ def price(context: Context, node: Node, duals: Duals, effort: Effort) -> Priced:
     deliveries, pickups = context.pricers
     starts = duals.potentials[pickups.side.nodes]
     homeward, homeward_costs = pickups.cheapest_paths(duals, starts, node.pools[1], effort)
-    links = network.links(duals.costs) - starts
+    links = duals.links() - starts
     ends, partners = links.min(axis=1), links.argmin(axis=1)
     outward, outward_costs = deliveries.cheapest_paths(duals, ends, node.pools[0], effort)
     cheapest = min(ends[0], outward_costs.min(initial=0.0)) + homeward_costs.min(initial=0.0)
@@ -38,13 +39,9 @@ def narrow(
     context: Context, node: Node, priced: Priced, rooms: list[float]
 ) -> tuple[Bools, list[Reach]]:
     """The arcs, and the paths of each side, that lie on a route of less than `rooms` allow."""
-    network, duals, (deliveries, pickups), (room,) = (
-        context.network,
-        priced.duals,
-        context.pricers,
-        rooms,
-    )
-    links = network.links(duals.costs)
+    network, duals, (deliveries, pickups) = context.network, priced.duals, context.pricers
+    (room,) = rooms
+    links = duals.links()
 
     # Pricing has shown that the way to a first pickup costs at least this.
     starts = duals.potentials[pickups.side.nodes] + priced.cheapest

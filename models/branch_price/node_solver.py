@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from vrpb.models.branch_price.annealing import anneal, suits_annealing
+from vrpb.models.branch_price.annealing import anneal, certify, explore, suits_annealing
 from vrpb.models.branch_price.branching import branch
 from vrpb.models.branch_price.column_generation import UNUSED, generate_columns
 from vrpb.models.branch_price.context import Context
@@ -46,8 +46,9 @@ class NodeSolver:
         master = self._master
         assert isinstance(master, Master)
         master.solve()
-        master.thin_out(context.parameters.kept_columns)
+        master.thin_out(context.kept_columns(node))
         master.solve()
+        master.note_basis()
         context.offer_flow(master.flow())
         if self._closed or master.artificial > UNUSED:
             return []
@@ -56,8 +57,8 @@ class NodeSolver:
     def _work_in_rounds(self) -> None:
         """Price, reduce and cut, until the node is closed or that no longer pays."""
         cutter = Cutter(self._context, self._node)
+        priced = self._generate(anneal)
         while True:
-            priced = self._generate()
             self._log()
             if self._closed or priced is None:
                 return
@@ -65,14 +66,27 @@ class NodeSolver:
             self._try_mip()
             if self._closed or not cutter.tighten(self._master, priced):
                 return
+            if isinstance(self._master, SmoothedMaster):
+                self._cut_on_estimates(cutter, self._master)
+            priced = self._generate()
+
+    def _cut_on_estimates(self, cutter: Cutter, master: SmoothedMaster) -> None:
+        """Cuts need no exact pricing, so several rounds of them go between two bounds."""
+        with suppress(TooManyLabelsError):
+            for rounds_left in range(self._context.parameters.rough_rounds, -1, -1):
+                value = explore(self._context, self._node, master)
+                if not (rounds_left and value < self._context.cutoff and cutter.cut(master)):
+                    return
 
     def _new_master(self) -> None:
         """An LP over the node's rows. The smoothed master hands it its best columns and prices."""
         context, node = self._context, self._node
         if isinstance(self._master, SmoothedMaster):
-            customers = context.network.instance.customers
-            self._master.thin_out(context.parameters.kept_columns + 2 * customers)
+            self._master.drop_rows(self._master.slack_rows())
+            self._master.thin_out(context.kept_columns(node))
             node.centre = self._master.prices
+        else:
+            self._master.note_basis()
         self._master = Master(context.network, node, context.run, context.cutoff)
 
     @property
@@ -84,13 +98,13 @@ class NodeSolver:
             self._node.bound = bound
             self._announce()
 
-    def _generate(self) -> Priced | None:
+    def _generate(self, settle: Callable[..., Priced] = certify) -> Priced | None:
         """Column generation, giving up subset rows until pricing fits; None if it never does."""
         node, master = self._node, self._master
         while True:
             try:
                 if isinstance(master, SmoothedMaster):
-                    return anneal(self._context, node, master, self._raise_bound)
+                    return settle(self._context, node, master, self._raise_bound)
                 priced = generate_columns(self._context, node, master, self._raise_bound)
                 self._context.offer_flow(master.flow())
                 return priced
@@ -106,7 +120,11 @@ class NodeSolver:
     def _reduce(self, priced: Priced) -> None:
         context, node, parameters = self._context, self._node, self._context.parameters
         gap = context.cutoff - priced.bound
-        size = max(abs(priced.bound), parameters.reduction_arcs * context.network.near)
+        size = context.network.near * parameters.reduction_sizes[0]
+        if context.network.whole:
+            size = max(size, abs(priced.bound))
+        elif context.steps > parameters.cheap_pricing:
+            size = context.network.near * parameters.reduction_sizes[1]
         due = gap < min(
             parameters.reduction_share * node.reduced_at, parameters.widest_reduction * size
         )

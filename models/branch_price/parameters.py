@@ -1,4 +1,7 @@
-"""Every tuning constant of branch-cut-and-price. None affects validity."""
+"""Every tuning constant of branch-cut-and-price. None affects validity.
+
+Costs are given in `near`, the distance between near customers. A step of labelling is about 20 ns.
+"""
 
 from dataclasses import dataclass, field
 
@@ -13,53 +16,64 @@ class Parameters:
     first_memory: int = 8  # the size of an ng-neighbourhood at the start
     first_route_memory: int = 5  # the same, for whole routes
     largest_memory: int = 20
-    buckets: int = 64
+    buckets: int = 96  # at most, and at least half as many
+    max_labels: int = 4_000_000  # in one direction
+    crowd: int = 1_500  # labels at a node, from which paths are made to remember no more there
+    columns_at_once: int = 60  # of each kind, or as many as it has customers
+
+    # Heuristic pricing
     heuristic_arcs: int = 12
     grades: int = 12  # of how full a label is, where a quick pricing has several resources
-    max_labels: int = 4_000_000  # in one direction
-    columns_at_once: int = 60  # of each kind
+    guide_margin: float = 0.7  # a label is kept if a quick pricing completes it for less
+    shortlist: int = 4_000  # of the listed paths
+    reuses: int = 6  # pricings that one guide or shortlist serves, at most
 
     # Column generation
-    smoothing: float = 0.7
-    max_columns: int = 2_500
-    kept_columns: int = 1_200
+    smoothing: float = 0.5
+    max_columns: float = 5  # for each row
+    kept_columns: float = 2.5
 
-    # The smoothed master, at the root. A heat is a temperature in distances between near customers.
+    # The smoothed master, at the root. A heat is a temperature in `near`.
     annealing_size: float = 600  # customers times stops on a route, from which it is used
     first_heat: float = 1.0
     exact_heat: float = 0.3  # from here down, bounds are worth an exact pricing
-    cutting_heat: float = 0.1
-    last_heat: float = 0.002
-    stride: float = 0.5  # a row that is off by 1 moves its price so far, times the root of the heat
-    trailing: float = 0.3  # the share of the way to the prices that the centre goes in a round
-    settled: float = 1.0  # temperatures; a column that is no cheaper hardly moves the prices
-    least_rounds: int = 4  # of pricing, at one temperature
+    cutting_heat: float = 0.1  # and from here, cuts and a guided pricing
+    last_heat: float = 0.002  # of the first descent
+    smoothed_columns: tuple[int, int] = 12, 24  # for each customer: kept, and at most
+    strides: tuple[float, float] = 0.5, 200  # least and most; see `SmoothedMaster.stride`
+    surprise: float = 0.6  # a stride is too long if it leads to a column that is so much cheaper
+    least_rounds: int = 2  # of pricing, after each change
     most_rounds: int = 200
     drift_share: float = 0.5  # of the blur; with less to gain, prices have stopped moving
-    blurred: float = 0.1  # a cut that its solution misses by less may hold in the LP
-    quick_cut_rounds: int = 4  # of capacity cuts, between two exact pricings
-    blur_share: float = 0.1  # of the gap
+    rough_share: float = 0.2  # of the gap, which new columns may still cost an estimate
+    settled_share: float = 0.05  # the same, for a bound
+    rough_rounds: int = 4  # of cuts, between two bounds
+    few_cuts: int = 3  # so few are not worth a round of the first descent
+    blur_shares: tuple[float, float] = 0.2, 0.02  # of the gap: after that descent, and in the end
+    cooling_gain: float = 1.5  # blurs; when the cuts between two bounds gain less, it cools
     widest_gap: float = 0.03  # of the bound; stands in for a wider gap when progress is judged
 
     # Cuts
     capacity_cuts_at_once: int = 40
-    subset_rows_at_once: int = 30  # of each kind
-    subset_rows_per_customer: int = 4
+    subset_rows_at_once: int = 30  # of each kind, or half as many as it has customers
+    subset_rows_per_customer: int = 4  # in one round
+    subset_rows_at_a_node: int = 120  # whose memories hold it
     subset_row_violation: float = 0.05
-    subset_row_customers: int = 350  # the most customers of a kind that they are sought among
-    fast_pricing: float = 5e6  # labelling steps up to which further resources come before cuts
+    forgotten_share: float = 0.2  # of a violation, which is given up for a shorter memory
+    fast_pricing: float = 2e6  # labelling steps up to which further resources come before cuts
     slow_pricing: float = 6e7  # labelling steps from which no more subset rows are added
     tailing_share: float = 0.02  # of the gap; a round that closes less is a weak one
     weak_rounds: int = 3
 
     # Arc elimination and enumeration
     reduction_share: float = 0.8  # they are tried again once the gap shrinks to this share
-    widest_reduction: float = 0.03  # the widest gap, relative to the bound, that they are tried at
-    reduction_arcs: int = 150  # or to so many arcs between near customers, if that is more
+    widest_reduction: float = 0.03  # the widest gap that they are tried at, as a share of a size:
+    reduction_sizes: tuple[int, int] = 150, 50  # for half routes: if pricing is cheap, and if not
+    cheap_pricing: float = 4e5  # labelling steps
     enumeration_labels: int = 400_000
     mip_columns: int = 700  # on more, cuts and branching here are faster than HiGHS
     mip_nodes: int = 300
 
     # Branching
-    candidates: int = 16
+    candidates: tuple[int, int, int] = 5, 3, 3  # edges, ends of halves, and clusters
     candidate_pivots: int = 150

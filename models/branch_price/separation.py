@@ -1,9 +1,10 @@
 """Ways to tighten a node's LP: capacity cuts, subset rows and longer ng-memories."""
 
 from collections import Counter
-from itertools import chain
+from itertools import chain, combinations
 
 import numpy as np
+from scipy import sparse
 
 from vrpb.core.arrays import Bools, Floats, Ints
 from vrpb.models.bounds.capacity_cuts import violated_sets
@@ -11,9 +12,12 @@ from vrpb.models.branch_price.context import Context
 from vrpb.models.branch_price.master.node import Node
 from vrpb.models.branch_price.master.rows import CapacityCut, SubsetRow
 from vrpb.models.branch_price.master.walks import Walks
-from vrpb.models.branch_price.pricing.labels import MAX_SUBSET_ROWS
+from vrpb.models.branch_price.pricing.labels import CUT_BITS
 from vrpb.models.stopping import stop_if_finished
 
+TOGETHER = 0.03  # two customers that share less of a path are in no triple
+NEARNESS = 0.2  # how much triples are preferred that lie close together, and need little memory
+FAR = 20  # in distances between near customers
 TRIPLES_PER_CUSTOMER = 30  # candidates kept for the choice of subset rows
 
 
@@ -39,85 +43,95 @@ def listed_groups(context: Context, node: Node) -> list[bool]:
     return [all(listed)] if context.network.whole else listed
 
 
-def full_memory(context: Context, customers: Ints) -> Bools:
-    memory = np.zeros((len(context.network.costs) + 1,) * 2, np.bool_)
-    memory[np.ix_(customers, customers)] = True
-    return memory
-
-
 def subset_rows(
     context: Context, node: Node, group: int, used: Walks, values: Floats
 ) -> list[SubsetRow]:
     """Violated rows, spread over the customers. One may succeed a row on the same three."""
     parameters, customers = context.parameters, context.network.groups[group]
-    present = {
-        tuple(row.members.tolist()): row
-        for row in node.rows
-        if isinstance(row, SubsetRow) and row.members[0] in customers
-    }
-    room = min(parameters.subset_rows_at_once, MAX_SUBSET_ROWS - len(present))
-    listed = listed_groups(context, node)[group]
-    everywhere = full_memory(context, customers)
-    visits = (used[:, :, None] == customers).any(axis=1)
+    own_rows = rows_of_group(node, customers)
+    present = {row.members.tobytes(): row for row in own_rows}
+    whole = listed_groups(context, node)[group] and all(row.memory is None for row in own_rows)
+    room = np.full(len(node.allowed), CUT_BITS if whole else parameters.subset_rows_at_a_node)
+    room[context.crowded() & (not whole)] = 0
+    for row in own_rows:
+        room[customers if row.memory is None else row.reach] -= 1
+
+    visits = np.zeros((len(used), len(room) + 1), np.bool_)
+    visits[np.arange(len(used))[:, None], used] = True
+    own = np.flatnonzero(visits[:, customers].sum(axis=1) > 1)
+    own = own[np.argsort(-values[own], kind="stable")]
+    paths, values, visits = used[own], values[own], visits[own].T[customers]
+
     rows: list[SubsetRow] = []
     uses: Counter[int] = Counter()
-    for triple in _violated_triples(context, visits, values):
-        members = customers[triple]
-        if len(rows) >= room:
+    for places in _violated_triples(context, customers, visits, values).tolist():
+        if len(rows) >= max(parameters.subset_rows_at_once, len(customers) // 2):
             break
-        if max(uses[member] for member in members) >= parameters.subset_rows_per_customer:
+        if max(uses[place] for place in places) >= parameters.subset_rows_per_customer:
             continue
-        uses.update(members)
-        memory = everywhere
-        if not listed:
-            memory = everywhere & _needed_memory(
-                members, used[visits[:, triple].sum(1) > 1], memory
-            )
-            if (earlier := present.get(tuple(members.tolist()))) is not None:
-                memory |= earlier.memory
-        rows.append(SubsetRow(members, memory))
+        if room[members := customers[places]].min() <= 0:
+            continue
+        memory = None
+        if not whole:
+            shares = values * (visits[places].sum(axis=0) > 1)
+            spare = parameters.forgotten_share * (shares.sum() - 1)
+            needed = (shares > 0) & (np.cumsum(shares[::-1])[::-1] > spare)
+            memory = _needed_memory(members, paths[needed], present.get(members.tobytes()))
+        row = SubsetRow(members, memory)
+        if room[reach := customers if memory is None else row.reach].min() > 0:
+            room[reach] -= 1
+            uses.update(places)
+            rows.append(row)
     return rows
 
 
-def _violated_triples(context: Context, visits: Bools, values: Floats) -> Ints:
-    """Triples that paths with two of them cover more than once, the worst first."""
-    size = visits.shape[1]
-    together = np.zeros((size, size))
-    for row, value in zip(visits, values, strict=True):
-        together[np.ix_(row, row)] += value
-    later = np.triu(np.ones((size, size), np.bool_), 1)
-    found, violations = [np.zeros((0, 3), np.int64)], [np.zeros(0)]
-    for first in range(size - 2):
+def rows_of_group(node: Node, customers: Ints) -> list[SubsetRow]:
+    own = set(customers.tolist())
+    return [row for row in node.rows if isinstance(row, SubsetRow) and row.members[0] in own]
+
+
+def _violated_triples(context: Context, customers: Ints, visits: Bools, values: Floats) -> Ints:
+    """Triples that paths with two of them cover more than once, the most promising first."""
+    parameters = context.parameters
+    found, scores = [np.zeros((0, 3), np.int64)], [np.zeros(0)]
+    table = sparse.csr_array(visits, dtype=np.float64)
+    together = sparse.csr_array((table * values) @ table.T).toarray()
+    costs = context.network.costs[np.ix_(customers, customers)]
+    apart = np.minimum(np.minimum(costs, costs.T) / context.network.near, FAR)
+    for first in range(len(customers) - 2):
         stop_if_finished(context.run)
-        rest = slice(first + 1, None)
-        through = visits[visits[:, first], rest].astype(np.float64)
-        all_three = np.einsum("pi,pj->ij", through * values[visits[:, first], None], through)
-        pair = together[first, rest]
-        excess = pair[:, None] + pair + together[rest, rest] - 2 * all_three - 1
-        seconds, thirds = np.nonzero(
-            later[rest, rest] & (excess > context.parameters.subset_row_violation)
-        )
-        worst = np.argsort(-excess[seconds, thirds])[:TRIPLES_PER_CUSTOMER]
-        offsets = np.column_stack([np.full(len(worst), -1), seconds[worst], thirds[worst]])
-        found.append(first + 1 + offsets)
-        violations.append(excess[seconds, thirds][worst])
-    return np.concatenate(found)[np.argsort(-np.concatenate(violations), kind="stable")]
+        others = first + 1 + np.flatnonzero(together[first, first + 1 :] > TOGETHER)
+        paths = np.flatnonzero(visits[first])
+        through = visits[others].take(paths, 1).astype(np.float64)
+        all_three = (through * values[paths]) @ through.T
+        pair = together[first, others]
+        excess = pair[:, None] + pair + together[others][:, others] - 2 * all_three - 1
+        seconds, thirds = np.nonzero(np.triu(excess > parameters.subset_row_violation, 1))
+        one, other = others[seconds], others[thirds]
+        size = 1 + apart[first, one] + apart[first, other] + apart[one, other]
+        score = excess[seconds, thirds] / size**NEARNESS
+        best = np.argsort(-score)[:TRIPLES_PER_CUSTOMER]
+        found.append(np.column_stack([np.full(len(best), first), one[best], other[best]]))
+        scores.append(score[best])
+    return np.concatenate(found)[np.argsort(-np.concatenate(scores), kind="stable")]
 
 
-def _needed_memory(members: Ints, paths: Walks, like: Bools) -> Bools:
+def _needed_memory(members: Ints, paths: Walks, earlier: SubsetRow | None) -> Ints | None:
     """The arcs among the members, and those that keep the paths' coefficients whole."""
-    memory = np.zeros_like(like)
-    memory[np.ix_(members, members)] = True
-    wanted = set(members.tolist())
-    for path in paths.tolist():
-        places = [place for place, stop in enumerate(path) if stop in wanted]
-        for start, end in zip(places[::2], places[1::2], strict=False):
-            memory[path[start:end], path[start + 1 : end + 1]] = True
-    symmetric: Bools = memory | memory.T
-    return symmetric
+    if earlier is not None and earlier.memory is None:
+        return None
+    seen = np.cumsum((paths == members[:, None, None]).any(axis=0), axis=1)
+    pending = ((seen % 2 == 1) & (seen < seen[:, -1:]))[:, :-1]
+    parts = [
+        np.column_stack([paths[:, :-1][pending], paths[:, 1:][pending]]),
+        np.array([*combinations(members, 2)]),
+    ]
+    arcs = np.concatenate(parts if earlier is None else [*parts, earlier.memory])
+    keys = np.unique(arcs.min(axis=1) << 16 | arcs.max(axis=1))
+    return np.column_stack(np.divmod(keys, 1 << 16))
 
 
-def longer_memory(memory: Bools, used: Walks, largest: int) -> Bools | None:
+def longer_memory(memory: Bools, used: Walks, largest: Ints) -> Bools | None:
     """Neighbourhoods that forbid the cycles of these walks, where there is room; None if same."""
     grown = memory.copy()
     for walk in used.tolist():
@@ -127,7 +141,7 @@ def longer_memory(memory: Bools, used: Walks, largest: int) -> Bools | None:
                 between = [
                     other for other in walk[seen[stop] + 1 : place] if not grown[other, stop]
                 ]
-                if (grown[between].sum(axis=1) < largest).all():
+                if (grown[between].sum(axis=1) < largest[between]).all():
                     grown[between, stop] = True
             seen[stop] = place
     return None if np.array_equal(grown, memory) else grown

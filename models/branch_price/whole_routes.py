@@ -43,4 +43,5 @@ def unfit_walks(context: Context, node: Node, duals: Duals) -> Bools:
 
 
 def _ways_home(context: Context, duals: Duals) -> Floats:
-    return duals.costs[: context.network.instance.customers + 1, 0]
+    stops = np.arange(context.network.instance.customers + 1)
+    return duals.costs(stops, 0 * stops)

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -12,11 +11,10 @@ from vrpb.core.runtime.notes import Note, Notes
 from vrpb.models.branch_price.context import Context
 from vrpb.models.branch_price.master.duals import Priced
 from vrpb.models.branch_price.master.node import Node
-from vrpb.models.branch_price.master.rows import Branch, CapacityCut, SubsetRow
+from vrpb.models.branch_price.master.rows import Branch, CapacityCut
 from vrpb.models.network import Network
 
 MAX_PRICED = 5_000  # customers; the checker prices no routes over more
-_triples: WeakKeyDictionary[SubsetRow, dict[str, Any]] = WeakKeyDictionary()
 
 
 def with_provable_ceiling(network: Network) -> Network:
@@ -106,7 +104,10 @@ def _note(context: Context, node: Node, priced: Priced, **flags: Any) -> Note:
         if network.whole
         else (duals.potentials * network.homeward)[1:],
         "sets": sets,
-        "triples": [(_triple(network, row), p) for row, p in duals.penalties.items()],
+        "triples": [
+            ({"members": row.members, "memory": row.memory}, p)
+            for row, p in duals.penalties.items()
+        ],
         "branches": [
             (above.index(row), abs(p)) for row, p in duals.rows if isinstance(row, Branch)
         ],
@@ -114,13 +115,3 @@ def _note(context: Context, node: Node, priced: Priced, **flags: Any) -> Note:
         "main_only": node.main_alone,
     }
     return Note(priced.bound, "routes", hints | flags, context.cutoff)
-
-
-def _triple(network: Network, row: SubsetRow) -> dict[str, Any]:
-    """The row's memory is a whole matrix, which the notes must not keep alive."""
-    if row not in _triples:
-        group = next(group for group in network.groups if row.members[0] in group)
-        whole = row.memory[np.ix_(group, group)].all()
-        pairs = None if whole else np.argwhere(np.triu(row.memory, 1))
-        _triples[row] = {"members": row.members, "memory": pairs}
-    return _triples[row]

@@ -21,11 +21,11 @@ from vrpb.models.proof.assembly import assemble
 from vrpb.validation.proof.checker import derived_bound
 from vrpb.validation.proof_format import read_hints
 
-PLAIN = {"widest_reduction": 0.0, "subset_row_customers": 0, "largest_memory": 1, "first_memory": 2}
+PLAIN = {"widest_reduction": 0.0, "slow_pricing": 0, "largest_memory": 1, "first_memory": 2}
 BRANCHING = PLAIN | {"weak_rounds": 0}
 VARIANTS = (  # each turns off what would close the gap before some kind of step is needed
     {},
-    PLAIN | {"subset_row_customers": 99, "largest_memory": 8},
+    PLAIN | {"slow_pricing": 1e9, "largest_memory": 8},
     BRANCHING,
     BRANCHING | {"widest_reduction": 9.0, "enumeration_labels": 1},
     BRANCHING | {"widest_reduction": 9.0},

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from vrpb.core.arrays import Bools, Floats, Ints
-from vrpb.models.branch_price.master import rows, walks
+from vrpb.models.branch_price.master import coefficients, rows, walks
 from vrpb.models.branch_price.master.node import Node
 from vrpb.models.branch_price.master.rows import Row
 from vrpb.models.branch_price.master.walks import Walks
@@ -18,6 +18,7 @@ class Columns(ABC):
     """Keeps `node.walks`, `node.rows` and `node.centre` in step with a master's own tables."""
 
     artificial = 0.0  # the share of the rows that no walk meets
+    vagueness = 0.0  # a cut that its solution misses by less may hold in the LP
     tolerance = 0.0  # of reduced costs
 
     def __init__(self, network: Network, node: Node) -> None:
@@ -44,14 +45,14 @@ class Columns(ABC):
     def add_walks(self, candidates: Walks) -> int:
         """Add the allowed walks that are new; returns how many of them have a negative cost."""
         node = self._node
-        tails, heads = candidates[:, :-1], candidates[:, 1:]
-        usable = (node.allowed[tails, heads] | (heads == walks.FILLER)).all(axis=1)
-        fresh = {key: at for at, key in enumerate(_keys(candidates)) if usable[at]}
+        usable = self._usable(candidates)
+        fresh = {key: at for at, key in enumerate(keys_of(candidates)) if usable[at]}
         new = candidates[[at for key, at in fresh.items() if key not in self._known]]
         if not len(new):
             return 0
         self._known.update(fresh)
-        costs, matrix = walks.costs(self._network, new), rows.matrix(self._network, node.rows, new)
+        costs = walks.costs(self._network, new)
+        matrix = coefficients.matrix(self._network, node.rows, new)
         self._append_walks(costs, matrix)
         node.walks = walks.stacked(node.walks, new)
         self.values = np.concatenate([self.values, np.zeros(len(new))])
@@ -60,17 +61,18 @@ class Columns(ABC):
     def drop_walks(self, dropped: Bools) -> None:
         if dropped.any():
             self._delete_walks(dropped)
-            self._known.difference_update(_keys(self._node.walks[dropped]))
+            self._known.difference_update(keys_of(self._node.walks[dropped]))
             self._node.walks = walks.packed(self._node.walks[~dropped], walks.FILLER)
             self.values = self.values[~dropped]
 
-    def add_rows(self, new: Sequence[Row]) -> None:
-        node = self._node
+    def add_rows(self, new: Sequence[Row], prices: Floats | None = None) -> None:
+        """With the prices to start from, by default 0."""
+        node, prices = self._node, np.zeros(len(new)) if prices is None else prices
         self._append_rows(new)
         node.rows = [*node.rows, *new]
-        self.prices = np.concatenate([self.prices, np.zeros(len(new))])
+        self.prices = np.concatenate([self.prices, prices])
         if node.centre is not None:
-            node.centre = np.concatenate([node.centre, np.zeros(len(new))])
+            node.centre = np.concatenate([node.centre, prices])
 
     def drop_rows(self, dropped: Sequence[bool]) -> None:
         node = self._node
@@ -80,6 +82,11 @@ class Columns(ABC):
         self.prices = np.delete(self.prices, places)
         if node.centre is not None:
             node.centre = np.delete(node.centre, places)
+
+    def _usable(self, some: Walks) -> Bools:
+        tails, heads = some[:, :-1], some[:, 1:]
+        usable: Bools = (self._node.allowed[tails, heads] | (heads == walks.FILLER)).all(axis=1)
+        return usable
 
     def _inherit(self) -> None:
         inherited, self._node.walks = self._node.walks, walks.NO_WALKS
@@ -98,6 +105,6 @@ class Columns(ABC):
     def _delete_rows(self, places: Ints) -> None: ...
 
 
-def _keys(some: Walks) -> list[bytes]:
+def keys_of(some: Walks) -> list[bytes]:
     lengths = (some != walks.FILLER).sum(axis=1).tolist()
     return [walk[:length].tobytes() for walk, length in zip(some, lengths, strict=True)]

@@ -3,12 +3,13 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from vrpb.core.arrays import Bools, Floats
-from vrpb.core.runtime.compiled import kernel
+from vrpb.core.arrays import Bools, Floats, Ints
 from vrpb.models.branch_price.master import rows as master_rows
+from vrpb.models.branch_price.master.coefficients import Cuts, cuts_among, take_off_earnings
 from vrpb.models.branch_price.master.rows import Branch, CapacityCut, Row, SubsetRow
 from vrpb.models.branch_price.master.walks import Walks
 from vrpb.models.network import Fleets, Network
@@ -19,7 +20,8 @@ from vrpb.models.scaling import SUM_ERROR
 class Duals:
     """Any prices at all, from a solved master or not, give valid bounds in this form."""
 
-    costs: Floats  # reduced by every row but the balance rows and the subset rows; see `Side.graph`
+    network: Network
+    allowed: Bools  # arcs
     potentials: Floats  # the balance rows' prices, by node; they cancel along a whole route
     penalties: dict[SubsetRow, float]  # what a path pays for each unit of coefficient
     constant: float  # prices times limits, without the fleet row
@@ -27,6 +29,42 @@ class Duals:
     fleets: Fleets
     visits: Floats  # the price of each customer, by node
     rows: list[tuple[Row, float]]  # those beyond the fixed ones that have a price
+    cuts: Cuts
+    cut_prices: Floats
+
+    def costs(self, tails: Ints, heads: Ints) -> Floats:
+        """Of arcs on paths: reduced by every row but the balance rows and the subset rows.
+
+        Whole routes add their side's own costs.
+        """
+        network, nodes = self.network, len(self.allowed)
+        arcs = tails * nodes + heads
+        costs = np.where(self.allowed.take(arcs), self._before_visits.take(arcs), np.inf)
+        homeward = len(tails) and network.homeward[tails[0]]
+        outers, inners = (tails, heads) if homeward else (heads, tails)
+        take_off_earnings(self.cuts, self.cut_prices, self.visits, outers, inners, costs)
+        return costs
+
+    def links(self) -> Floats:
+        """The same of links: rows by the delivery side, columns by the pickup side."""
+        deliveries, pickups = (side.nodes for side in self.network.sides)
+        allowed, costs = (
+            m[deliveries].take(pickups, 1) for m in (self.allowed, self._before_visits)
+        )
+        return np.where(allowed, costs - self.route_prices, np.inf)
+
+    @cached_property
+    def _before_visits(self) -> Floats:
+        network = self.network
+        branches = [(row, price) for row, price in self.rows if isinstance(row, Branch)]
+        if not network.whole and not branches:
+            return network.costs
+        costs = np.zeros(network.costs.shape) if network.whole else network.costs.copy()
+        if network.whole:
+            costs[network.instance.customers + 1 :] -= self.route_prices[:, None]
+        for row, price in branches:
+            costs[row.tails, row.heads] -= price
+        return costs
 
     def bound(self, cheapest_routes: Floats) -> float:
         """No plan of the node costs less, given the least reduced cost of each fleet's routes."""
@@ -72,41 +110,17 @@ def read_duals(
         for row, price in zip(rows, prices[counted.stop :].tolist(), strict=True)
         if price
     ]
-    cuts = [(row, price) for row, price in priced if isinstance(row, CapacityCut)]
-    inside = master_rows.membership(nodes, [row for row, _ in cuts])
-    cut_prices = np.array([price for _, price in cuts])
-    costs = np.where(allowed, 0.0 if network.whole else network.costs, np.inf)
-    if network.whole:
-        costs[customers + 1 :] -= prices[counted, None]
-    else:
-        costs -= prices[counted] * network.is_link
-    visits = np.pad(prices[:customers], (1, nodes - customers - 1))
-    _take_off_visits(costs, visits, network.homeward.copy(), network.is_link, inside, cut_prices)
-    for row, price in priced:
-        if isinstance(row, Branch):
-            costs[row.tails, row.heads] -= price
+    is_cut = np.array([isinstance(row, CapacityCut) for row in rows], np.bool_)
     return Duals(
-        costs,
+        network,
+        allowed,
         np.concatenate([[0.0], prices[customers : counted.start]]),
         {row: -price for row, price in priced if isinstance(row, SubsetRow)},
         constant,
         prices[counted],
         fleets,
-        visits,
+        np.pad(prices[:customers], (1, nodes - customers - 1)),
         priced,
+        cuts_among(nodes, tuple(row for row in rows if isinstance(row, CapacityCut))),
+        prices[counted.stop :][is_cut],
     )
-
-
-@kernel
-def _take_off_visits(
-    costs: Floats, visits: Floats, pickup: Bools, is_link: Bools, inside: Bools, prices: Floats
-) -> None:
-    """An arc earns the price of its outer end, and of each cut that holds that end alone."""
-    for tail in range(len(costs)):
-        for head in range(len(costs)):
-            if costs[tail, head] < math.inf and not is_link[tail, head]:
-                outer, inner = (tail, head) if pickup[tail] else (head, tail)
-                earned = visits[outer]
-                for cut in range(len(prices)):
-                    earned += prices[cut] * (inside[outer, cut] & (not inside[inner, cut]))
-                costs[tail, head] -= earned

@@ -23,6 +23,7 @@ class Node:
     walks: Walks
     pools: tuple[Paths | None, ...]  # by side, once enumerated
     centre: Floats | None = None  # the row prices that gave the best bound
+    basis: frozenset[object] = frozenset()  # to start from: walks in use, and rows that bind
     reduced_at: float = math.inf  # the gap when arcs were last eliminated
     main_alone: bool = False  # whether labels count only their main resource
     subset_rows_allowed: bool = True

@@ -74,3 +74,11 @@ def uses_more(label: Any, other: Any) -> bool:
     for place in range(len(label.pairs)):
         more |= label.pairs[place] > other.pairs[place]
     return more
+
+
+@inlined
+def uses_pairs(label: Any) -> bool:
+    used = False
+    for place in range(len(label.pairs)):
+        used |= label.pairs[place] > 0
+    return used

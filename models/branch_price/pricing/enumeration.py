@@ -66,8 +66,11 @@ def shortest_routes(listing: Listing, index: Ints) -> Ints:
 
 
 @kernel
-def list_on(graph: Graph, reverse: Graph, backward: Labels, listing: Listing, limit: float) -> int:
-    """Extend paths, for a slice of time, wherever a backward label completes them below `limit`."""
+def list_on(graph: Graph, backward: Labels, listing: Listing, limit: float) -> int:
+    """Extend paths, for a slice of time, wherever a backward label completes them below `limit`.
+
+    The graph has the resources of the forward direction, and its arcs the other way round.
+    """
     steps, progress = 0, listing.progress
     while progress[0] < progress[1]:
         if steps > STEPS_AT_ONCE:
@@ -75,26 +78,23 @@ def list_on(graph: Graph, reverse: Graph, backward: Labels, listing: Listing, li
         index = progress[0]
         path, visited = listing.paths[index], listing.visited[index]
         tail = path.node
-        for arc in range(reverse.first[tail], reverse.first[tail + 1]):
-            head = reverse.tails[arc]
-            steps += 4
-            if head == 0 or _has(visited, head):
-                continue
-            rank = backward.cheapest[head, (graph.resources.capacity - path.load) // graph.width]
-            if rank < 0:
-                continue
-            least = backward.at[head, backward.ranking[head, rank]].cost
-            if path.cost + graph.costs[tail, head] + least >= limit:
+        bucket = (graph.resources.capacity - path.load) >> graph.shift
+        for arc in range(graph.first[tail], graph.first[tail + 1]):
+            head, cost = graph.tails[arc], path.cost + graph.costs[arc]
+            steps += 2
+            if cost + backward.least[bucket, head] >= limit or head == 0 or _has(visited, head):
                 continue
             memory = 0
             for bit in range(1, graph.neighbours.shape[1]):
                 memory |= _has(visited, graph.neighbours[head, bit]) << bit
-            _, found, work = best_completion(graph, path, memory, tail, head, backward, limit, True)
+            _, found, work = best_completion(
+                graph, path, memory, tail, head, cost, backward, limit, True
+            )
             steps += work + graph.neighbours.shape[1]
             if found >= 0:
                 if progress[1] == len(listing.paths):
                     return FULL
-                _add(graph, listing, index, head)
+                _add(graph, listing, index, head, cost)
         progress[0] += 1
     return DONE
 
@@ -105,10 +105,10 @@ def _has(visited: Ints, node: int) -> int:
 
 
 @inlined
-def _add(graph: Graph, listing: Listing, parent: int, head: int) -> None:
+def _add(graph: Graph, listing: Listing, parent: int, head: int, cost: float) -> None:
     index, before = listing.progress[1], listing.paths[parent]
     new, tail, visited = listing.paths[index], before.node, listing.visited
-    if not extend(graph, before, tail, head, new):
+    if not extend(graph, before, tail, head, cost, new):
         return
     fine = before.fine + listing.lengths[tail, head, 1]
     new.length = before.length + listing.lengths[tail, head, 0] + (fine >> LENGTH_BITS)
@@ -149,10 +149,10 @@ def _shorter(one: Any, other: Any) -> bool:
 
 
 @kernel
-def price_paths(graph: Graph, paths: Paths, scratch: Records, costs: Floats) -> None:
+def price_paths(graph: Graph, arcs: Floats, paths: Paths, scratch: Records, costs: Floats) -> None:
     """The reduced cost of each path, without that of its end; inf where it cannot end there.
 
-    `scratch` holds the empty path, and room for one more.
+    `arcs` has the graph's costs as a matrix. `scratch` holds the empty path, and room for one more.
     """
     resources, empty, label = graph.resources, scratch[0], scratch[1]
     for row in range(len(paths)):
@@ -161,7 +161,7 @@ def price_paths(graph: Graph, paths: Paths, scratch: Records, costs: Floats) -> 
             head = int(np.int64(paths[row, position]))
             if head == 0:
                 break
-            fits &= extend(graph, label, tail, head, label)
+            fits &= extend(graph, label, tail, head, label.cost + arcs[tail, head], label)
             fits &= label.load <= resources.ceiling[head]
             tail = head
         fits &= label.load + travel(resources, label, tail, 0) <= resources.capacity

@@ -1,18 +1,21 @@
 """Builds the graphs that the labelling kernels read."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from vrpb.core.arrays import Bools, Floats
+from vrpb.core.arrays import Bools, Floats, Ints
 from vrpb.core.problem.features import TIMED
 from vrpb.models.branch_price.master.duals import Duals
 from vrpb.models.branch_price.master.rows import Row, SubsetRow
 from vrpb.models.branch_price.parameters import Parameters
-from vrpb.models.branch_price.pricing.labels import CUT_WORDS, MAX_SUBSET_ROWS, WORD_BITS, Graph
-from vrpb.models.network import Network, Side, arcs_into, cheapest_arcs
-from vrpb.models.resources import backwards
+from vrpb.models.branch_price.pricing.enumeration import Paths
+from vrpb.models.branch_price.pricing.labels import CUT_BITS, CUT_WORDS, WORD_BITS, Graph
+from vrpb.models.network import Network, Side, cheapest_arcs
+from vrpb.models.resources import backwards, main_alone
 
+NODES_FOR_A_REUSE = 15  # of a choice of cheap arcs
 LIGHT_SHARE = 1_000  # a customer is light if the capacity holds more than this many like it
 
 
@@ -30,14 +33,58 @@ def first_memory(network: Network, size: int) -> Bools:
     return memory
 
 
+class Graphs(NamedTuple):
+    """One side under some prices."""
+
+    forward: Graph
+    backward: Graph
+
+    def matrix(self) -> Floats:
+        """The forward costs, [tail, head]."""
+        size = len(self.forward.members)
+        costs = np.full((size, size), np.inf)
+        costs[self.forward.tails, heads_of(self.forward)] = self.forward.costs
+        return costs
+
+    def with_main_alone(self) -> "Graphs":
+        return Graphs(*(graph._replace(resources=main_alone(graph.resources)) for graph in self))
+
+
+def heads_of(graph: Graph) -> Ints:
+    return np.repeat(np.arange(len(graph.members)), np.diff(graph.first))
+
+
+class Arcs:
+    """Some outward arcs of a side, in its own numbers, and those that end a path."""
+
+    def __init__(self, side: Side, mask: Bools) -> None:
+        size = len(side.nodes)
+        by_head = mask.T.copy()
+        by_head[0], by_head[0, 0] = True, False
+        self.heads, self.tails = np.divmod(np.flatnonzero(by_head), size)
+        self.first = np.searchsorted(self.heads, np.arange(size + 1))
+        self.by_tail = np.argsort(self.tails.astype(np.int16), kind="stable")
+        self.turned = (
+            np.searchsorted(self.tails[self.by_tail], np.arange(size + 1)),
+            self.heads[self.by_tail],
+        )
+        ends = side.nodes[self.tails[size - 1 :]], side.nodes[self.heads[size - 1 :]]
+        self._driven = ends[::-1] if side.pickups else ends
+        self._own = 0.0 if side.own_costs is None else side.own_costs[self.tails, self.heads]
+
+    def costs(self, duals: Duals, ends: Floats) -> Floats:
+        return np.concatenate([ends[1:], duals.costs(*self._driven)]) + self._own
+
+
 class GraphMaker:
-    """Keeps the tables that change only when a node's rows or neighbourhoods do."""
+    """Keeps the tables that change only when a node's rows, arcs or neighbourhoods do."""
 
     def __init__(self, side: Side, parameters: Parameters) -> None:
-        self._side, self._sparse_arcs = side, parameters.heuristic_arcs
-        self._width = side.capacity // parameters.buckets + 1
-        self.buckets = side.capacity // self._width + 1
-        self.wanted = np.zeros((len(side.nodes),) * 2, np.bool_)  # sparse graphs have these too
+        self._side, self._parameters = side, parameters
+        self._backwards = backwards(side.resources)
+        self._shift = (side.capacity // parameters.buckets).bit_length()
+        self.buckets = (side.capacity >> self._shift) + 1
+        self._wanted = np.zeros((len(side.nodes),) * 2, np.bool_)
         steps = back = side.resources.demand
         if side.own_costs is not None and side.resources.travel.size:
             driven = np.isfinite(side.own_costs)
@@ -46,58 +93,107 @@ class GraphMaker:
         self._least_step = int(np.minimum(steps, back)[1:].min(initial=side.capacity))
         self._is_light = (steps <= side.capacity // LIGHT_SHARE).astype(np.int64)
         self._is_light[0] = 0
+        self._allowed: Bools | None = None
+        self._memory: Bools | None = None
+        self._rows: list[SubsetRow] | None = None
+        self._sparse: Arcs | None = None
+        self._uses_left = 0  # of the choice of cheap arcs
 
     def prepare(self, memory: Bools, rows: Sequence[Row]) -> None:
-        nodes = self._side.nodes
-        local = np.ix_(nodes, nodes)
-        others = memory[local] & ~np.eye(len(nodes), dtype=np.bool_)
-        bits = np.cumsum(others, axis=1)
-        self._bit_of = np.where(others, bits, -1).astype(np.int8)
+        if memory is not self._memory:
+            self._number_neighbours(memory)
+        nodes = set(self._side.nodes.tolist())
+        own = [row for row in rows if isinstance(row, SubsetRow) and row.members[0] in nodes]
+        if own != self._rows:
+            self._number_rows(own)
+
+    def _number_neighbours(self, memory: Bools) -> None:
+        self._memory, nodes = memory, self._side.nodes
+        others = memory[nodes][:, nodes] & ~np.eye(len(nodes), dtype=np.bool_)
+        at, neighbour = np.nonzero(others)
+        bits = 1 + np.arange(len(at)) - np.searchsorted(at, at)
+        self._bit_of = np.full(others.shape, -1, np.int8)
+        self._bit_of[at, neighbour] = bits
         self._bit_of[range(1, len(nodes)), range(1, len(nodes))] = 0
-        self._neighbours = np.zeros((len(nodes), 1 + bits.max()), np.int64)
-        at, neighbour = np.nonzero(self._bit_of >= 0)
-        self._neighbours[at, self._bit_of[at, neighbour]] = neighbour
+        self._neighbours = np.zeros((len(nodes), 1 + bits.max(initial=0)), np.int64)
+        self._neighbours[:, 0], self._neighbours[at, bits] = np.arange(len(nodes)), neighbour
 
-        self._rows = [row for row in rows if isinstance(row, SubsetRow) and row.members[0] in nodes]
-        self._members = np.zeros((len(nodes), CUT_WORDS), np.int64)
-        self._remembered = np.zeros((len(nodes), len(nodes), CUT_WORDS), np.int64)
-        for number, row in enumerate(self._rows):
-            word, bit = divmod(number, WORD_BITS)
-            self._members[1 + np.searchsorted(nodes[1:], row.members), word] |= 1 << bit
-            self._remembered[row.memory[local], word] |= 1 << bit
+    def _number_rows(self, rows: list[SubsetRow]) -> None:
+        """Give each row the lowest bit that is free at its nodes. One with none costs no path."""
+        self._rows, customers, size = rows, self._side.nodes[1:], len(self._side.nodes)
+        self._row_at = np.full((size, CUT_BITS), -1)
+        self._members = np.zeros((size, CUT_WORDS), np.int64)
+        self._remembered = np.zeros((size, size, CUT_WORDS), np.int64)
+        for number, row in enumerate(rows):
+            nodes = slice(1, None) if row.memory is None else 1 + customers.searchsorted(row.reach)
+            free = np.flatnonzero((self._row_at[nodes] < 0).all(axis=0))
+            if len(free):
+                self._row_at[nodes, free[0]] = number
+                word, bit = divmod(int(free[0]), WORD_BITS)
+                self._members[1 + customers.searchsorted(row.members), word] |= 1 << bit
+                one, other = (
+                    (nodes, nodes)
+                    if row.memory is None
+                    else 1 + customers.searchsorted(row.memory.T)
+                )
+                self._remembered[one, other, word] |= 1 << bit
+                self._remembered[other, one, word] |= 1 << bit
 
-    def graph(self, duals: Duals, ends: Floats, sparse: bool, within: Bools | None = None) -> Graph:
-        side = self._side
-        costs = side.graph(duals.costs, ends)
-        if sparse:
+    def every_arc(self, duals: Duals) -> Arcs:
+        if duals.allowed is not self._allowed:
+            self._allowed, self._uses_left, side = duals.allowed, 0, self._side
+            mask = duals.allowed[side.nodes][:, side.nodes]
+            if side.own_costs is not None:
+                mask &= side.own_costs < np.inf
+            self._every = Arcs(side, mask.T if side.pickups else mask)
+        return self._every
+
+    def promising(self, duals: Duals, ends: Floats) -> Arcs:
+        """The cheapest few at each node. Among many nodes, one choice serves several pricings."""
+        every = self.every_arc(duals)
+        if self._uses_left <= 0:
+            costs = self.graphs(duals, ends, every).matrix()
             # Evening out the prices of the two ends ranks arcs alike in both directions.
             cheapest = costs[1:].min(axis=0, initial=np.inf)
             shift = np.where(np.isfinite(cheapest), cheapest, 0.0) / 2
-            within = cheapest_arcs(costs + shift[:, None] - shift, self._sparse_arcs) | self.wanted
-        if within is not None:
-            costs[~within] = np.inf
-        penalties = np.zeros(MAX_SUBSET_ROWS)
-        penalties[: len(self._rows)] = [duals.penalties.get(row, 0.0) for row in self._rows]
-        priced = (penalties > 0).reshape(CUT_WORDS, WORD_BITS) << np.arange(WORD_BITS)
-        return Graph(
+            self._cheap = cheapest_arcs(
+                costs + shift[:, None] - shift, self._parameters.heuristic_arcs
+            )
+            self._cheap &= np.isfinite(costs)
+            self._sparse, self._uses_left = None, 2 + len(costs) // NODES_FOR_A_REUSE
+        if self._sparse is None:
+            self._sparse = Arcs(self._side, self._cheap | self._wanted)
+        self._uses_left -= 1
+        return self._sparse
+
+    def want(self, paths: Paths) -> None:
+        """Make the arcs of these paths promising for good."""
+        self._wanted[paths[:, :-1], paths[:, 1:]] = True
+        self._sparse = None
+
+    def graphs(self, duals: Duals, ends: Floats, arcs: Arcs) -> Graphs:
+        assert self._rows is not None
+        costs = arcs.costs(duals, ends)
+        penalties = np.array([*(duals.penalties.get(row, 0.0) for row in self._rows), 0.0])
+        penalties = penalties[self._row_at if self._rows else self._row_at[:, :0]]
+        priced = np.zeros((len(penalties), CUT_WORDS, WORD_BITS + 1), np.bool_)
+        if self._rows:
+            priced[:, :, :-1] = penalties.reshape(-1, CUT_WORDS, WORD_BITS) > 0
+        forward = Graph(
+            arcs.first,
+            arcs.tails,
             costs,
-            *arcs_into(costs),
-            resources=side.resources,
+            resources=self._side.resources,
             least_step=self._least_step,
-            width=self._width,
+            shift=self._shift,
             is_light=self._is_light,
             light_limit=int(self._is_light.sum()),
             neighbours=self._neighbours,
             bit_of=self._bit_of,
-            members=self._members & priced.sum(axis=1),
+            members=self._members & np.packbits(priced, -1, "little").view("<i8")[:, :, 0],
             remembered=self._remembered,
             penalties=penalties,
         )
-
-
-def reversed_graph(graph: Graph) -> Graph:
-    costs = np.ascontiguousarray(graph.costs.T)
-    first, tails = arcs_into(costs)
-    return graph._replace(
-        costs=costs, first=first, tails=tails, resources=backwards(graph.resources)
-    )
+        first, tails = arcs.turned
+        backward = forward._replace(first=first, tails=tails, costs=costs[arcs.by_tail])
+        return Graphs(forward, backward._replace(resources=self._backwards))

@@ -14,7 +14,7 @@ from vrpb.models.resources import Resources
 
 WORD_BITS = 63  # the sign bit stays clear
 CUT_WORDS = 3
-MAX_SUBSET_ROWS = CUT_WORDS * WORD_BITS  # of each kind
+CUT_BITS = CUT_WORDS * WORD_BITS  # subset rows whose memories share no node may share a bit
 
 Records = NDArray[Any]
 
@@ -41,35 +41,38 @@ LABEL = (
 class Graph(NamedTuple):
     """One side in one direction. Paths start at node 0 and end by going on to it."""
 
-    costs: Floats  # reduced, without the subset rows
-    first: Ints  # the arcs into j come from tails[first[j] : first[j + 1]]
+    first: Ints  # the arcs into j are first[j] to first[j + 1]
     tails: Ints
+    costs: Floats  # by arc; reduced, without the subset rows
     resources: Resources
     least_step: int  # of the load, from one customer to the next, in either direction
-    width: int  # of a bucket of loads
+    shift: int  # a load's bucket is `load >> shift`
     is_light: Ints
     light_limit: int
     neighbours: Ints  # [node, bit]; the node itself is bit 0, and 0 fills the row
     bit_of: NDArray[np.int8]  # [node, neighbour]; -1 for a node that is no neighbour
     members: Ints  # [node, word]: the subset rows that the node is in
     remembered: Ints  # [tail, head, word]: the subset rows whose state survives the arc
-    penalties: Floats  # by subset row
+    penalties: Floats  # [node, bit of a subset row]
 
 
 class Labels(NamedTuple):
     """The paths that no other dominates, by last node."""
 
-    at: Records  # [node, index], in order of creation
+    at: Records  # [node, index], by rising bucket
     stored: Ints  # how many, by node
+    up_to: Ints  # [bucket, node]: how many have a load in or below the bucket
+    least: Floats  # [bucket, node]: the cost of the cheapest of those
     ranking: NDArray[np.int32]  # [node, rank]: indices, dearest first
+    memories: NDArray[np.uint32]  # [node, rank]: the low bits of theirs, which rule most out
     cheapest: Ints  # [node, bucket]: the last rank with a load in or below the bucket, or -1
 
 
 @inlined
-def penalty(graph: Graph, word: int, rows: int) -> float:
+def penalty(graph: Graph, node: int, word: int, rows: int) -> float:
     total = 0.0
     while rows:
-        total += graph.penalties[word * WORD_BITS + trailing_zeros(rows)]
+        total += graph.penalties[node, word * WORD_BITS + trailing_zeros(rows)]
         rows &= rows - 1
     return total
 
@@ -87,15 +90,14 @@ def carried_memory(graph: Graph, memory: int, tail: int, head: int) -> int:
 
 
 @inlined
-def extend(graph: Graph, label: Any, tail: int, head: int, into: Any) -> bool:
+def extend(graph: Graph, label: Any, tail: int, head: int, cost: float, into: Any) -> bool:
     """Write the label's cost, resources and subset-row state after the arc; see `consume`.
 
-    `into` may be `label`.
+    `cost` is the label's and the arc's. `into` may be `label`.
     """
-    cost = label.cost + graph.costs[tail, head]
     for word in range(CUT_WORDS):
-        odd = label.odd[word] & graph.remembered[tail, head, word]
-        cost += penalty(graph, word, odd & graph.members[head, word])
+        odd = label.odd[word] and label.odd[word] & graph.remembered[tail, head, word]
+        cost += penalty(graph, head, word, odd & graph.members[head, word])
         into.odd[word] = odd ^ graph.members[head, word]
     into.cost = cost
     return consume(graph.resources, label, tail, head, into)
@@ -108,18 +110,20 @@ def best_completion(
     memory: int,
     tail: int,
     head: int,
+    start: float,
     backward: Labels,
     limit: float,
     any_will_do: bool,
 ) -> tuple[float, int, int]:
     """Join a label, over the arc, to a backward label: its total below `limit`, index, and work.
 
-    `memory` is what the label may not visit, in the bits of `head`. The index is -1 for none.
+    `start` is the label's cost and the arc's. `memory` is what the label may not visit, in the bits
+    of `head`. The index is -1 for none.
     """
-    resources, start = graph.resources, label.cost + graph.costs[tail, head]
+    resources = graph.resources
     room = resources.capacity - label.load - travel(resources, label, tail, head)
     best, index = math.inf, -1
-    top = rank = backward.cheapest[head, room // graph.width] if room >= 0 else -1
+    top = rank = backward.cheapest[head, room >> graph.shift] if room >= 0 else -1
     while rank >= 0:
         other = backward.at[head, backward.ranking[head, rank]]
         cost = start + other.cost
@@ -129,7 +133,7 @@ def best_completion(
         if fits and pairs_meet(resources, label, tail, head, other):
             for word in range(CUT_WORDS):
                 both = label.odd[word] & other.odd[word] & graph.remembered[tail, head, word]
-                cost += penalty(graph, word, both)
+                cost += penalty(graph, head, word, both)
             if cost < limit:
                 best, limit, index = cost, cost, backward.ranking[head, rank]
                 if any_will_do:

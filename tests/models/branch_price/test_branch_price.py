@@ -19,15 +19,15 @@ from vrpb.instances.reading import read
 from vrpb.models.branch_price import node_solver, separation
 from vrpb.models.branch_price.driver import solve_branch_price
 from vrpb.models.branch_price.parameters import Parameters
-from vrpb.models.branch_price.pricing import pricer
+from vrpb.models.stopping import TooManyLabelsError
 
-PLAIN = {"widest_reduction": 0.0, "subset_row_customers": 0, "largest_memory": 1, "first_memory": 2}
+PLAIN = {"widest_reduction": 0.0, "slow_pricing": 0, "largest_memory": 1, "first_memory": 2}
 BRANCHING = PLAIN | {"weak_rounds": 0}
 # Each turns off what would close the gap first, so that the named step has to do the work.
 VARIANTS = {
     "capacity_cuts": PLAIN,
     "longer_memory": PLAIN | {"largest_memory": 8},
-    "subset_rows": PLAIN | {"subset_row_customers": 99, "first_memory": 8},
+    "subset_rows": PLAIN | {"slow_pricing": 1e9, "first_memory": 8},
     "branch": BRANCHING,
     "eliminated_arcs": BRANCHING | {"widest_reduction": 9.0, "enumeration_labels": 1},
     "pool": BRANCHING | {"widest_reduction": 9.0, "mip_columns": 0},
@@ -98,7 +98,7 @@ def fired(monkeypatch):
 
     def reduced(_, context, node, priced):
         counts["pool"] += all(pool is not None for pool in node.pools)
-        counts["eliminated_arcs"] += node.allowed.sum() < np.isfinite(priced.duals.costs).sum()
+        counts["eliminated_arcs"] += node.allowed.sum() < priced.duals.allowed.sum()
         counts["lifted_rows"] += any(row not in node.rows for row in priced.duals.penalties)
 
     watch(separation, "capacity_cuts", lambda cuts, *_: cuts)
@@ -146,7 +146,7 @@ def test_a_cutoff_just_above_the_optimum_does_not_eliminate_it():
 @pytest.mark.parametrize("max_labels", [30, 150])
 def test_a_label_cap_weakens_the_bound_and_never_falsifies_it(max_labels, monkeypatch):
     capped = []
-    monkeypatch.setattr(pricer.TooManyLabelsError, "__init__", lambda _: capped.append(1))
+    monkeypatch.setattr(TooManyLabelsError, "__init__", lambda _: capped.append(1))
     for seed in range(12):
         instance, optimum = hard_instance(seed)
         run = StopsAfter(instance, 300)

@@ -6,10 +6,11 @@ import pytest
 
 from vrpb.core.instance import Instance
 from vrpb.core.runtime.run import Run
-from vrpb.models.branch_price.master import rows, walks
+from vrpb.models.branch_price.master import coefficients, rows, walks
 from vrpb.models.branch_price.master.duals import read_duals
 from vrpb.models.branch_price.parameters import Parameters
-from vrpb.models.branch_price.pricing.pricer import Effort, Pricer, last_nodes
+from vrpb.models.branch_price.pricing.pools import last_nodes
+from vrpb.models.branch_price.pricing.pricer import Effort, Pricer
 from vrpb.models.network import build_network
 
 
@@ -28,9 +29,12 @@ def priced_side(seed, buckets):
     side, extra = network.sides[pickups], []
     for _ in range(4):
         members = np.sort(rng.choice(np.arange(1, 8), 3, replace=False))
-        memory = np.zeros((9, 9), bool)
-        memory[1:8, 1:8] = rng.random((7, 7)) < 0.5
-        extra += [rows.SubsetRow(members, memory | memory.T), rows.CapacityCut(members, 1)]
+        memory = 1 + np.argwhere(np.triu(rng.random((7, 7)) < rng.choice([0.15, 0.6]), 1))
+        memory = memory if len(memory) and rng.random() < 0.8 else None
+        extra += [rows.SubsetRow(members, memory), rows.CapacityCut(members, 1)]
+    if seed % 3 == 0:  # these two can share a bit of a label
+        apart = np.sort(rng.permutation(7)[:6].reshape(2, 3)) + 1
+        extra[:0] = [rows.SubsetRow(three, three[[[0, 1], [0, 2], [1, 2]]]) for three in apart]
     extra.append(rows.Branch(np.array([1, 2]), np.array([2, 1]), 1, math.inf))
     prices = np.concatenate([rng.uniform(0, 25, 7), rng.uniform(-9, 9, 7), [0.0]])
     signs = [-1 if isinstance(row, rows.SubsetRow) else 1 for row in extra]
@@ -51,7 +55,7 @@ def priced_side(seed, buckets):
 
     def reduced(paths):
         columns = walks.of_paths(side, paths)
-        matrix = rows.matrix(network, extra, columns)
+        matrix = coefficients.matrix(network, extra, columns)
         return walks.totals(columns, network.costs) - matrix.T @ prices
 
     ends = duals.potentials * (1 if pickups else -1)
@@ -89,7 +93,7 @@ def test_enumeration_lists_the_shortest_path_of_each_set_and_end():
         pricer, duals, ends, paths, _ = priced_side(seed, 64)
         pool = pricer.reach(duals, ends, None, 1e9, listing=True).pool
 
-        def shortest(some, lengths=pricer._true_costs):
+        def shortest(some, lengths=pricer._inspector.true_costs):
             best = {}
             for path, last in zip(some.tolist(), last_nodes(some), strict=True):
                 stops = [stop for stop in path if stop]

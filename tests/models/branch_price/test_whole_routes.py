@@ -17,7 +17,7 @@ from vrpb.core.runtime.run import Run
 from vrpb.instances.generator.random_instances import generate
 from vrpb.models.bounds.parameters import Ladder
 from vrpb.models.branch_price.driver import solve_branch_price
-from vrpb.models.branch_price.master import rows, walks
+from vrpb.models.branch_price.master import coefficients, rows, walks
 from vrpb.models.branch_price.master.duals import read_duals
 from vrpb.models.branch_price.parameters import Parameters
 from vrpb.models.branch_price.pricing.pricer import Effort, Pricer
@@ -30,6 +30,10 @@ VARIANTS = {
     "enumeration": {"widest_reduction": 9.0, "mip_columns": -1},
     "annealing": {"annealing_size": 0},
 }
+
+
+def ways_home(duals, nodes):
+    return duals.costs(np.arange(nodes), np.zeros(nodes, int))
 
 
 @cache
@@ -70,10 +74,12 @@ def test_labelling_finds_the_cheapest_route_that_keeps_the_rules(buckets):
             valid = [r for r in every if route_fits(instance, side.vehicle_type, r)]
             paths = np.array([r + (0,) * (5 - len(r)) for r in valid], np.int16).reshape(-1, 5)
             columns = walks.of_paths(side, paths)
-            reduced = walks.costs(network, columns) - rows.matrix(network, [], columns).T @ prices
+            reduced = (
+                walks.costs(network, columns) - coefficients.matrix(network, [], columns).T @ prices
+            )
             pricer = Pricer(network, side, Run(instance), Parameters(buckets=buckets))
             pricer.prepare(memory, [])
-            costs = pricer.cheapest_paths(duals, duals.costs[:6, 0], None, Effort.EXACT)[1]
+            costs = pricer.cheapest_paths(duals, ways_home(duals, 6), None, Effort.EXACT)[1]
             assert costs.min(initial=0) == pytest.approx(reduced.min(initial=0)), seed
             negative += costs.min(initial=0) < 0
     assert negative > 10
@@ -122,7 +128,7 @@ def test_labelling_backwards_takes_a_step_that_is_shorter_than_any_forwards():
     duals = read_duals(network, np.isfinite(network.costs), network.fleets, [], prices)
     pricer = Pricer(network, network.sides[0], Run(instance), Parameters())
     pricer.prepare(np.eye(4, dtype=bool), [])
-    paths, costs = pricer.cheapest_paths(duals, duals.costs[:3, 0], None, Effort.EXACT)
+    paths, costs = pricer.cheapest_paths(duals, ways_home(duals, 3), None, Effort.EXACT)
     assert (paths.tolist(), costs.tolist()) == ([[1, 2]], [-18])
 
 
