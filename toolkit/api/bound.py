@@ -49,7 +49,7 @@ def bound_with(
     """`bound`, where `settings.initial` is None or a plan known to be valid."""
     if settings.initial is not None:
         settings = replace(settings, initial=with_types(instance, settings.initial))
-    found = solve_with(instance, settings, progress, overhead)
+    found = solve_with(instance, replace(settings, for_bound=True), progress, overhead)
     if settings.initial is None:
         return found
     if found.status == "infeasible":

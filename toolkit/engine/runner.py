@@ -60,7 +60,8 @@ def load_steps(instance: Instance, run: Run, settings: Settings) -> list[Step]:
     start: dict[str, Any] = {"seed": settings.seed, "initial": settings.initial}
     if method.kind == "search":
         cores = {"workers": settings.cores} if "workers" in method.options else {}
-        return [partial(solver, iterations=settings.iterations, **start, **cores)]
+        aim = {"for_bound": True} if settings.for_bound else {}
+        return [partial(solver, iterations=settings.iterations, **start, **cores, **aim)]
     steps: list[Step] = []
     if settings.strengthen:
         from vrpb.engine.hybrid import warm_start

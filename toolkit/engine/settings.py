@@ -31,6 +31,7 @@ class Settings:
     strengthen: bool = True
     scheduler: str | None = None
     proof: bool = False
+    for_bound: bool = False  # whether the hybrid should favour the bound over the plan
 
     def __post_init__(self) -> None:
         if self.method not in METHODS:

@@ -1,9 +1,11 @@
 import math
+from types import SimpleNamespace
 
 import pytest
 
 import vrpb
 from support.oracle import optimum_by_subsets, random_instance
+from vrpb.core.runtime import budget
 from vrpb.core.runtime.budget import Budget
 from vrpb.core.runtime.run import Run
 from vrpb.engine import hybrid
@@ -39,11 +41,36 @@ def test_with_iterations_the_plan_is_the_searchs_alone():
     assert result.cost > optimum
 
 
-def test_on_one_core_the_search_goes_on_after_the_bounds_turn(monkeypatch):
+@pytest.mark.parametrize(("for_bound", "share"), [(False, 0.55), (True, 0.9)])
+def test_on_one_core_the_search_goes_on_after_the_bounds_turn(for_bound, share, monkeypatch):
     turns = []
     monkeypatch.setattr(hybrid, "solve_ils", lambda *_, **__: turns.append(run.budget.remaining))
     monkeypatch.setattr(hybrid, "solve_branch_price", lambda *_: turns.append(run.budget.remaining))
     instance = vrpb.generate(400)
     run = Run(instance, Budget(1e6))
+    hybrid.solve_hybrid(instance, run, seed=1, for_bound=for_bound)
+    assert turns == pytest.approx([1e6, 1e6 * share, 1e6], rel=1e-3)
+
+
+@pytest.mark.parametrize(("gain", "searches"), [(1.0, 8), (0.0, 6)])
+def test_the_search_gets_more_turns_while_it_finds_better_plans(gain, searches, monkeypatch):
+    clock, lengths = SimpleNamespace(now=0.0), []
+
+    def search(*_, seconds, **__):
+        lengths.append(seconds)
+        clock.now += seconds
+        run.cost -= gain
+
+    def bound(*_, between_pricings):
+        while not run.finished:
+            between_pricings()
+            clock.now += 0.1
+
+    monkeypatch.setattr(budget, "time", SimpleNamespace(monotonic=lambda: clock.now))
+    monkeypatch.setattr(hybrid, "solve_ils", search)
+    monkeypatch.setattr(hybrid, "solve_branch_price", bound)
+    instance = vrpb.generate(100)
+    run = Run(instance, Budget(550))
+    run.cost = 1e6
     hybrid.solve_hybrid(instance, run, seed=1)
-    assert turns == pytest.approx([1e6, 1e6 * hybrid.SHARES_FOR_A_GAP[1], 1e6], rel=1e-3)
+    assert lengths == pytest.approx([lengths[0] * 2**turn for turn in range(searches)])
