@@ -41,9 +41,8 @@ def _ascend(
     instance = problem.instance if isinstance(problem, Network) else problem
     if instance.customers < parameters.ascent_customers or not openers(instance) or run.finished:
         return None
-    ascent = Ascent(problem, run, parameters, twins)
-    ascent.climb(thorough=instance.customers >= parameters.ascent_thorough_customers)
-    return ascent.prices
+    thorough = instance.customers >= parameters.ascent_thorough_customers
+    return Ascent(problem, run, parameters, twins).climb(thorough)
 
 
 def _climb_without_matrix(

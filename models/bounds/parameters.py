@@ -41,7 +41,7 @@ class Ladder:
         Phase(1.2, 0.35, 2),  # to warm up
         Phase(0.35, 0.025, 14),
         Phase(0.05, 0.015, 60),  # refinements
-        Phase(0.02, 0.005, 250),
+        Phase(0.04, 0.005, 250),
     )
     ascent_cooling: float = 0.72  # from one heat to the next
     ascent_gain: float = 0.003  # of the bound; while a heat gains more, refinements follow
@@ -56,8 +56,8 @@ class Ladder:
     ascent_cell: int = 32
     ascent_memory: int = 30  # steps of L-BFGS
     ascent_imbalance: float = 0.1  # the typical error in visits to a customer that is good enough
-    ascent_evaluations: int = 10  # at one heat
-    ascent_upset: float = 0.4  # the error at which there are as many again,
-    ascent_attempts: int = 4  # up to so many times
+    ascent_evaluations: int = 10  # in one attempt
+    # At one heat: an error that is tolerated, and the attempts at it. After the last, it gives up.
+    ascent_attempts: tuple[tuple[float, int], ...] = (0.4, 3), (1.5, 8), (5.0, 1)
     ascent_set_sizes: tuple[int, ...] = 6, 30, 120  # of the sets that are grown
     ascent_shortfall: float = 0.1  # in entries, from which a set gets a price

@@ -31,6 +31,7 @@ from vrpb.models.stopping import FinishedError
 SOURCE = "Lagrangian relaxation over q-routes"
 SOURCE_OF_ONE_LOAD = ", with one load and rules of time and length only between two stops"
 MAX_LEVELS, MAX_STATES = 20_000, 4 * 10**7  # of one leg; a proof can have no more
+HOPELESS = 0.1  # of the bound; prices that lose more are neither refined nor passed on
 FINER = 1.3  # fewer times the levels are not worth the upset
 DISCOUNTS = 2.0 ** np.arange(-2, 8)  # of a full path, in net costs of the cheapest route
 STAGE_WORK = 15  # for planning: a heat takes about as long as so many evaluations,
@@ -64,10 +65,10 @@ class Ascent:
         self._bound, self._exact_pace = -math.inf, 0.0
         self._gain = math.inf  # of the smoothed bound, at the last heat
         self._uncertified: tuple[Scale, Earnings] | None = None  # the last tuned prices
-        self.prices: Prices | None = None
+        self._prices: Prices | None = None
 
-    def climb(self, thorough: bool = False) -> None:
-        """Cool, and post bounds on the way.
+    def climb(self, thorough: bool = False) -> Prices | None:
+        """Cool, and post bounds on the way. Returns the best prices, unless they are poor.
 
         Finer loads follow where the coarse ones have misled the prices, or else if `thorough`.
         Lower temperatures also follow while they gain much.
@@ -75,24 +76,36 @@ class Ascent:
         dual, (warm_up, main, *refinements) = self._dual, self._parameters.ascent_phases
         levels = self._levels(warm_up)
         if not _provable(dual.scale(relaxed_loads, levels)):
-            return
+            return None
         with np.errstate(all="ignore"):  # wild prices only give a weak bound
             dual.start(warm_up.first * dual.near, levels)
             with suppress(FinishedError):
-                self._cool(self._heats(warm_up.first, warm_up.last), levels)
-                for phase in (main, *refinements):
-                    heats, finer = self._heats(phase.first, phase.last), self._affordable(phase)
-                    refining = phase is main or thorough or self._bound < dual.value
-                    if not refining and self._gain < self._parameters.ascent_gain * self._bound:
-                        return
-                    if refining and finer > FINER * levels:
-                        levels = finer
-                    else:
-                        heats = [h for h in heats if h * dual.near < 0.9 * dual.temperature]
-                    self._cool(heats, levels)
-                    self._certify()
+                self._cool(self._heats(warm_up), levels)
+                levels = self._go_through(main, levels, finer=True)
+                for phase in refinements:
+                    loss, enough = (
+                        dual.value - self._bound,
+                        self._parameters.ascent_gain * self._bound,
+                    )
+                    if loss > HOPELESS * abs(self._bound):
+                        return None
+                    if not thorough and max(loss, self._gain) < enough:
+                        break
+                    levels = self._go_through(phase, levels, finer=thorough or loss > enough)
             with suppress(FinishedError):
                 self._certify()
+        return self._prices if self._bound >= (1 - HOPELESS) * self._run.bound else None
+
+    def _go_through(self, phase: Phase, levels: int, finer: bool) -> int:
+        """Returns the levels that it took. With no more than before, it does not heat again."""
+        dual, heats = self._dual, self._heats(phase)
+        if finer and (more := self._affordable(phase)) > FINER * levels:
+            levels = more
+        else:
+            heats = [heat for heat in heats if heat * dual.near < 0.9 * dual.temperature]
+        self._cool(heats, levels)
+        self._certify()
+        return levels
 
     def _levels(self, phase: Phase) -> int:
         """The true loads if they are not many more, since rounding would mislead the prices."""
@@ -105,7 +118,7 @@ class Ascent:
         """Its levels, or as many as the time and the memory allow."""
         dual, levels = self._dual, self._levels(phase)
         size = max(1, states(dual.scale(rounded_loads, levels)))
-        seconds = len(self._heats(phase.first, phase.last)) * STAGE_WORK * size * dual.pace
+        seconds = len(self._heats(phase)) * STAGE_WORK * size * dual.pace
         left = self._run.budget.remaining - 1.5 * self._certifying()[1]
         share = min(1.0, self._parameters.ascent_states / size, left / max(seconds, 1e-9))
         return int(levels * share)
@@ -122,12 +135,12 @@ class Ascent:
                 return loads, seconds
             levels = max(least, levels * 3 // 4)
 
-    def _heats(self, first: float, last: float) -> list[float]:
-        stages = 1 + round(math.log(last / first) / math.log(self._parameters.ascent_cooling))
-        return list(np.geomspace(first, last, stages))
+    def _heats(self, phase: Phase) -> list[float]:
+        stages = math.log(phase.last / phase.first, self._parameters.ascent_cooling)
+        return list(np.geomspace(phase.first, phase.last, 1 + round(stages)))
 
     def _cool(self, heats: list[float], levels: int) -> None:
-        """Tune at each heat, and stop in time for a bound."""
+        """Tune at each heat. Stops in time for a bound, or where the prices have gone astray."""
         parameters, dual, clock = self._parameters, self._dual, self._run.budget
         for heat in heats:
             (true, seconds), before = self._certifying(), dual.value
@@ -146,10 +159,15 @@ class Ascent:
                         self._certify()
                     else:
                         self._cheapest_paths(loads, earnings)
-                for _ in range(parameters.ascent_attempts):
-                    if dual.tune(parameters.ascent_evaluations) < parameters.ascent_upset:
-                        break
+                self._tune()
             self._uncertified, self._gain = (true, dual.reweighed(true)), dual.value - before
+
+    def _tune(self) -> None:
+        for tolerated, attempts in self._parameters.ascent_attempts:
+            for _ in range(attempts):
+                if self._dual.tune(self._parameters.ascent_evaluations) < tolerated:
+                    return
+        raise FinishedError  # the prices have gone astray
 
     def _cheapest_paths(self, loads: Scale, earnings: Earnings) -> list[list[CheapestPaths]]:
         """By fleet and leg, over all arcs. The smoothed fleets get the arcs that they miss."""
@@ -201,7 +219,7 @@ class Ascent:
             for leg, end, sign in zip(dual.full, ends[0], (1, -1), strict=True):
                 potentials[leg.nodes] = sign * finite(end)
             worth = prizes + earnings.worth - earnings.prizes
-            self.prices = Prices(worth, potentials, np.array(cheapest))
+            self._prices = Prices(worth, potentials, np.array(cheapest))
         return bound, min(cheapest)
 
 

@@ -72,7 +72,7 @@ def write_costs(arcs: ArcCosts, tail: int, start: int, stop: int, costs: Floats)
 def cheapest_heads(arcs: ArcCosts, tails: int, extra: Floats, count: int, tie: float = 0.0) -> Ints:
     """[place, tail]: the heads with the least cost plus `extra`, in that order; then head 0.
 
-    Each step between the numbers of tail and head adds `tie`, so that equal tails choose apart.
+    Each arc gets a scrambled share of `tie` on top, so that tails at one place choose apart.
     """
     heads, keys = np.zeros((tails, count), np.int64), np.full((tails, count), np.inf)
     _keep_cheapest(arcs, extra, tie, heads, keys, np.empty(STRETCH))
@@ -93,7 +93,8 @@ def _keep_cheapest(
             for place in range(len(part)):
                 found += costs[place] + part[place] < limit
             for place in range(len(part) if found else 0):
-                key, at = costs[place] + part[place] + tie * abs(start + place - tail), last
+                scrambled = (tail + 977) * (start + place + 389) * 7_919 % 1_009 / 1_009
+                key, at = costs[place] + part[place] + tie * scrambled, last
                 if key < keys[tail, last]:
                     while at and key < keys[tail, at - 1]:
                         keys[tail, at], heads[tail, at] = keys[tail, at - 1], heads[tail, at - 1]

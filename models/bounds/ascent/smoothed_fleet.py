@@ -17,7 +17,7 @@ from vrpb.models.bounds.ascent.prices import Earnings, Sets
 from vrpb.models.bounds.ascent.smooth_paths import FAR, Graph
 
 FEW_ROUTES, NO_ROUTES = 1e-12, 1e-5
-TIE = 1e-12  # of the way from the depot
+TIE = 1e-9  # of the way from the depot
 ADMITTED = 4  # new arcs at each node, at most, at once
 HUGE = 1e20  # temperatures; sums of such prizes stay far below FAR
 IDLE = 0.05  # an arc with less flow may give way to another

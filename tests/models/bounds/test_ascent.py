@@ -18,6 +18,8 @@ from vrpb.models.bounds.ascent.exact_fleet import CheapestPaths
 from vrpb.models.bounds.ascent.fleets import classic_fleet
 from vrpb.models.bounds.ascent.prices import Earnings, Sets
 from vrpb.models.bounds.ascent.smoothed_fleet import SmoothedLeg
+from vrpb.models.bounds.instant import radial_bound
+from vrpb.models.bounds.ladder import climb_ladder
 from vrpb.models.bounds.parameters import Ladder
 from vrpb.models.bounds.q_routes import Ascent
 from vrpb.models.proof.assembly import assemble
@@ -175,3 +177,20 @@ def test_loads_that_need_too_many_levels_are_left_to_other_bounds(monkeypatch):
     monkeypatch.setattr("vrpb.models.bounds.q_routes.MAX_STATES", 99)
     Ascent(instance := generate(50), run := Run(instance), Ladder()).climb()
     assert run.bound == -math.inf
+
+
+def test_many_orders_at_few_sites_all_get_arcs():
+    drawn, sites = generate(300), np.r_[0, np.arange(300) % 4 + 1]
+    stops = drawn.coordinates[sites], drawn.demands, drawn.is_pickup
+    instance = Instance.from_coordinates(*stops, capacity=drawn.capacity)
+    Ascent(instance, run := Run(instance), Ladder()).climb()
+    assert run.bound > 0.97 * radial_bound(instance)
+
+
+def test_trees_take_over_from_an_ascent_that_has_gone_astray():
+    instance, sources = generate(210), []
+    for attempts in (Ladder().ascent_attempts, ((0.0, 1),)):
+        run = Run(instance)
+        prices = climb_ladder(instance, run, Ladder(ascent_attempts=attempts))[1]
+        sources.append((prices is None, run.bound_source.split()[-1]))
+    assert sources == [(False, "q-routes"), (True, "trees")]
