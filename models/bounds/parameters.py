@@ -48,6 +48,7 @@ class Ladder:
     ascent_cutting_heat: float = 0.3  # below it, sets get prices
     ascent_bound_heats: tuple[float, ...] = 0.11, 0.055  # where it posts bounds on the way
     ascent_least_stops: int = 8  # shorter routes get as many levels
+    ascent_least_levels: int = 48  # after the warm-up; with little time it rather stops warmer
     ascent_slack_levels: float = 0.25  # the least share of those, for the kind that has room
     ascent_states: int = 8_000_000  # at most, of levels times customers
     ascent_fine_levels: int = 2_500  # for a bound

@@ -121,7 +121,7 @@ class Ascent:
         seconds = len(self._heats(phase)) * STAGE_WORK * size * dual.pace
         left = self._run.budget.remaining - 1.5 * self._certifying()[1]
         share = min(1.0, self._parameters.ascent_states / size, left / max(seconds, 1e-9))
-        return int(levels * share)
+        return max(int(levels * share), min(levels, self._parameters.ascent_least_levels))
 
     def _certifying(self) -> tuple[Scale, float]:
         """The finest loads for a bound that the time allows, and about how long that takes."""
