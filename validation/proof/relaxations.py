@@ -108,7 +108,7 @@ def _most(weights: Ints, loads: Ints, room: int) -> int:
 
 def _paths(step: Step, nodes: Ints, costs: Costs, most: int) -> Ints:
     """By last node: the least net cost of a path. The weight that is allowed rises by levels."""
-    weights, cells = step.further[nodes], np.arange(0, size := len(nodes), CELL)
+    weights, cells = step.further[nodes].clip(max=most + 1), np.arange(0, size := len(nodes), CELL)
     if most > MAX_WEIGHT or max(3 * most, len(step.sets)) * size > MAX_NUMBERS:
         raise OverflowError
     inside = np.array([np.isin(nodes, s) for s, _ in step.sets], np.bool_).reshape(-1, size).T

@@ -19,6 +19,7 @@ from support.guards import GUARDS
 from support.proofs import NO_TABLES, derived, random_case
 from vrpb.core.errors import InputError
 from vrpb.core.instance import Instance
+from vrpb.core.problem.vehicles import VehicleType
 from vrpb.validation.proof import checker
 from vrpb.validation.proof_format import read_hints
 
@@ -174,6 +175,15 @@ def test_a_step_whose_sums_could_overflow_shows_nothing(rule):
     with pytest.raises(OverflowError):
         list(step_bounds(checker, far, proof))
     assert derived(far, proof) == 0
+
+
+@pytest.mark.parametrize("heavy", [4, 5, 20])
+def test_a_customer_that_a_type_cannot_carry_leaves_the_rule_loads_its_bound(heavy):
+    """Each visit earns almost 1. The smaller type holds just the three light customers."""
+    loads, kinds = [heavy, 1, 1, 1], [VehicleType(capacity=room) for room in (3, heavy + 3)]
+    mixed = Instance.from_matrix(np.ones((5, 5)), [0, *loads], [0] * 5, vehicle_types=kinds)
+    step = {"rule": "loads", "visits": [255] * 4, "weights": loads}
+    assert derived(mixed, proof_of(step)) == 4
 
 
 @pytest.mark.parametrize(("limit", "kept"), [(0, [True, False]), (999, [True, True])])
