@@ -23,6 +23,7 @@ from vrpb.models.stopping import FinishedError
 def climb_ladder(instance: Instance, run: Run, parameters: Ladder) -> tuple[Network, Prices | None]:
     """Post each bound. Returns what branching starts from; raises FinishedError if none can."""
     if instance.features:
+        parameters = parameters.for_whole_routes()
         network = _climb_relaxations(instance, run, parameters)
         share = parameters.relaxation_share if network.has_pairs else 1
         with run.budget.limited(share * run.budget.remaining):
@@ -33,6 +34,11 @@ def climb_ladder(instance: Instance, run: Run, parameters: Ladder) -> tuple[Netw
 
 def is_too_large(instance: Instance, matrices: int, parameters: Ladder) -> bool:
     return matrices * instance.customers**2 > parameters.max_customers**2
+
+
+def _stops_of_one_kind(instance: Instance) -> float:
+    """On a route, if there are as few as possible."""
+    return float(np.bincount(instance.is_pickup[1:]).max() / max(1, route_range(instance)[0]))
 
 
 def _ascend(
@@ -50,7 +56,7 @@ def _climb_without_matrix(
 ) -> Prices | None:
     """Trees come first on long routes, and take all the time where q-routes cannot arrive."""
     offer_simple_bounds(instance, run)
-    stops = np.bincount(instance.is_pickup[1:]).max() / max(1, route_range(instance)[0])
+    stops = _stops_of_one_kind(instance)
     share = max([0, *(share for least, share in parameters.forest_shares if stops >= least)])
     if instance.customers * stops > parameters.ascent_pace * run.budget.remaining:
         share = 1
@@ -72,7 +78,8 @@ def _climb_on_matrix(instance: Instance, run: Run, parameters: Ladder) -> Networ
         raise FinishedError
     network = build_network(instance)
     offer_assignment_bound(network, run)
-    if instance.customers in parameters.arc_relaxation_customers:
+    long = _stops_of_one_kind(instance) >= parameters.arc_relaxation_stops
+    if long and instance.customers in parameters.arc_relaxation_customers:
         seconds = (instance.customers / parameters.arc_relaxation_pace) ** 2
         with run.budget.limited(min(seconds, run.budget.remaining / 2)):
             RootRelaxation(instance, run).tighten()

@@ -1,6 +1,6 @@
 """Every tuning constant of the ladder of bounds. None affects validity."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 
@@ -20,6 +20,7 @@ class Ladder:
 
     # The two-index relaxation, for an early bound. Its cuts would only slow the master down.
     arc_relaxation_customers: range = range(50, 160)
+    arc_relaxation_stops: float = 25  # of one kind on a route; with fewer, the master is as quick
     arc_relaxation_pace: int = 80  # it may take the square of the size in these, in seconds
 
     # Spanning trees
@@ -32,7 +33,7 @@ class Ladder:
     forest_shares: tuple[tuple[float, float], ...] = (15, 0.04), (35, 0.5)
 
     # Dual ascent. A heat is a temperature in distances between near customers.
-    ascent_customers: int = 160  # smaller instances go straight to the master
+    ascent_customers: int = 50  # smaller instances go straight to the master
     ascent_pace: float = (
         15_000  # customers times stops in a second; with less time, trees are better
     )
@@ -62,3 +63,7 @@ class Ladder:
     ascent_attempts: tuple[tuple[float, int], ...] = (0.4, 3), (1.5, 8), (5.0, 1)
     ascent_set_sizes: tuple[int, ...] = 6, 30, 120  # of the sets that are grown
     ascent_shortfall: float = 0.1  # in entries, from which a set gets a price
+
+    def for_whole_routes(self) -> "Ladder":
+        """Their master is slower to give a bound, and gains less from the ascent's prices."""
+        return replace(self, arc_relaxation_stops=0, ascent_customers=3 * self.ascent_customers)

@@ -34,7 +34,7 @@ class Parameters:
     kept_columns: float = 2.5
 
     # The smoothed master, at the root. A heat is a temperature in `near`.
-    annealing_size: float = 600  # customers times stops on a route, from which it is used
+    annealing_size: float = 200  # customers times stops on a route, from which it is used
     first_heat: float = 1.0
     exact_heat: float = 0.3  # from here down, bounds are worth an exact pricing
     cutting_heat: float = 0.1  # and from here, cuts and a guided pricing

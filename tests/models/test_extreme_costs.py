@@ -119,7 +119,12 @@ def test_no_claim_is_false(first):
 LARGE_INSTANCE_STEPS = {
     "finishing MIP": Parameters(widest_reduction=9.0, mip_columns=10_000),
     "ladder": Parameters(
-        Ladder(arc_relaxation_customers=range(99), forest_customers=0, ascent_customers=0)
+        Ladder(
+            arc_relaxation_customers=range(99),
+            arc_relaxation_stops=0,
+            forest_customers=0,
+            ascent_customers=0,
+        )
     ),
 }
 

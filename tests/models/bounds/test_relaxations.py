@@ -26,6 +26,7 @@ EVERY_RUNG = {
     "ascent_customers": 1,
     "ascent_phases": QUICK_PHASES,
     "ascent_cell": 2,
+    "arc_relaxation_stops": 0,
     "arc_relaxation_customers": range(99),
     "arc_relaxation_pace": 0.1,
 }

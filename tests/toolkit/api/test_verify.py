@@ -67,7 +67,9 @@ def test_each_rung_of_the_ladder_has_a_proof(rules):
     run.notes = Notes()
     steps = {"forest_customers": 0, "forest_steps": 10, "arc_relaxation_pace": 1}
     steps |= {"forest_shares": ((0, 0.5),), "ascent_phases": QUICK_PHASES}
-    early = Ladder(arc_relaxation_customers=range(99), ascent_customers=0, **steps)
+    early = Ladder(
+        arc_relaxation_customers=range(99), arc_relaxation_stops=0, ascent_customers=0, **steps
+    )
     climb_ladder(instance, run, early)
     assert set(run.notes.best) == {"arcs", "trees", "loads" if drawn else "paths"}
     assert run.bound == run.precision.sharpened(max(n.bound for n, _ in run.notes.best.values()))
