@@ -128,7 +128,9 @@ class NodeSolver:
         due = gap < min(
             parameters.reduction_share * node.reduced_at, parameters.widest_reduction * size
         )
-        if not (node.listed or due):
+        if node.listed:
+            due = gap < parameters.listed_reduction_share * node.reduced_at
+        if not due:
             return
         node.reduced_at, rows = gap, node.rows
         with suppress(TooManyLabelsError):

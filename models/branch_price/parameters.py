@@ -67,6 +67,7 @@ class Parameters:
 
     # Arc elimination and enumeration
     reduction_share: float = 0.8  # they are tried again once the gap shrinks to this share
+    listed_reduction_share: float = 0.95  # the same, once all paths are listed
     widest_reduction: float = 0.03  # the widest gap that they are tried at, as a share of a size:
     reduction_sizes: tuple[int, int] = 150, 50  # for half routes: if pricing is cheap, and if not
     cheap_pricing: float = 4e5  # labelling steps

@@ -1,6 +1,7 @@
 """Builds the graphs that the labelling kernels read."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -76,6 +77,32 @@ class Arcs:
         return np.concatenate([ends[1:], duals.costs(*self._driven)]) + self._own
 
 
+@lru_cache(maxsize=2)  # vehicle types have the same rows, and so do many pricings in turn
+def _row_bits(customers: tuple[int, ...], rows: tuple[SubsetRow, ...]) -> tuple[Ints, Ints, Ints]:
+    """Which row has each bit at each node; `Graph.members`; and `Graph.remembered`.
+
+    Each row gets the lowest bit that is free at its nodes. One with none costs no path anything.
+    """
+    size, local = len(customers) + 1, np.zeros(max(customers, default=0) + 1, np.int64)
+    local[list(customers)] = np.arange(1, size)
+    row_at, members = np.full((size, CUT_BITS), -1), np.zeros((size, CUT_WORDS), np.int64)
+    remembered, everywhere = np.zeros((size, size, CUT_WORDS), np.int64), members[0].copy()
+    for number, row in enumerate(rows):
+        nodes = slice(1, None) if row.memory is None else local[row.reach]
+        highest = row_at[nodes].max(axis=0)
+        if highest[free := int(highest.argmin())] < 0:
+            row_at[nodes, free], (word, bit) = number, divmod(free, WORD_BITS)
+            members[local[row.members], word] |= 1 << bit
+            if row.memory is None:
+                everywhere[word] |= 1 << bit
+            else:
+                ends = local[row.memory]
+                remembered[ends, ends[:, ::-1], word] |= 1 << bit
+    if everywhere.any():
+        remembered[1:, 1:] |= everywhere
+    return row_at, members, remembered
+
+
 class GraphMaker:
     """Keeps the tables that change only when a node's rows, arcs or neighbourhoods do."""
 
@@ -95,17 +122,16 @@ class GraphMaker:
         self._is_light[0] = 0
         self._allowed: Bools | None = None
         self._memory: Bools | None = None
-        self._rows: list[SubsetRow] | None = None
         self._sparse: Arcs | None = None
         self._uses_left = 0  # of the choice of cheap arcs
 
     def prepare(self, memory: Bools, rows: Sequence[Row]) -> None:
         if memory is not self._memory:
             self._number_neighbours(memory)
-        nodes = set(self._side.nodes.tolist())
-        own = [row for row in rows if isinstance(row, SubsetRow) and row.members[0] in nodes]
-        if own != self._rows:
-            self._number_rows(own)
+        customers = tuple(self._side.nodes[1:].tolist())
+        own = set(customers)
+        self._rows = tuple(r for r in rows if isinstance(r, SubsetRow) and r.members[0] in own)
+        self._row_at, self._members, self._remembered = _row_bits(customers, self._rows)
 
     def _number_neighbours(self, memory: Bools) -> None:
         self._memory, nodes = memory, self._side.nodes
@@ -117,27 +143,6 @@ class GraphMaker:
         self._bit_of[range(1, len(nodes)), range(1, len(nodes))] = 0
         self._neighbours = np.zeros((len(nodes), 1 + bits.max(initial=0)), np.int64)
         self._neighbours[:, 0], self._neighbours[at, bits] = np.arange(len(nodes)), neighbour
-
-    def _number_rows(self, rows: list[SubsetRow]) -> None:
-        """Give each row the lowest bit that is free at its nodes. One with none costs no path."""
-        self._rows, customers, size = rows, self._side.nodes[1:], len(self._side.nodes)
-        self._row_at = np.full((size, CUT_BITS), -1)
-        self._members = np.zeros((size, CUT_WORDS), np.int64)
-        self._remembered = np.zeros((size, size, CUT_WORDS), np.int64)
-        for number, row in enumerate(rows):
-            nodes = slice(1, None) if row.memory is None else 1 + customers.searchsorted(row.reach)
-            free = np.flatnonzero((self._row_at[nodes] < 0).all(axis=0))
-            if len(free):
-                self._row_at[nodes, free[0]] = number
-                word, bit = divmod(int(free[0]), WORD_BITS)
-                self._members[1 + customers.searchsorted(row.members), word] |= 1 << bit
-                one, other = (
-                    (nodes, nodes)
-                    if row.memory is None
-                    else 1 + customers.searchsorted(row.memory.T)
-                )
-                self._remembered[one, other, word] |= 1 << bit
-                self._remembered[other, one, word] |= 1 << bit
 
     def every_arc(self, duals: Duals) -> Arcs:
         if duals.allowed is not self._allowed:
@@ -172,7 +177,6 @@ class GraphMaker:
         self._sparse = None
 
     def graphs(self, duals: Duals, ends: Floats, arcs: Arcs) -> Graphs:
-        assert self._rows is not None
         costs = arcs.costs(duals, ends)
         penalties = np.array([*(duals.penalties.get(row, 0.0) for row in self._rows), 0.0])
         penalties = penalties[self._row_at if self._rows else self._row_at[:, :0]]
