@@ -5,27 +5,32 @@ from functools import partial
 from statistics import mean
 
 import click
-from sources import Case, cases
+from sources import Case, cases, halved
 
 import vrpb
 from vrpb.engine.warming import warm_up
 
 
-def solved(time_limit: float, case: Case) -> vrpb.Result:
+def solved(command: str, time_limit: float, case: Case) -> vrpb.Result:
     warm_up("hybrid", case.instance)
-    return vrpb.solve(case.instance, time_limit=time_limit, workers=1)
+    run = vrpb.bound if command == "bound" else vrpb.solve
+    return run(case.instance, time_limit=time_limit, workers=1)
 
 
 @click.command(help=__doc__)
 @click.argument("sources", nargs=-1, required=True)
 @click.option("--time-limit", default=60.0, show_default=True)
-@click.option("--even", is_flag=True, help="Only the 2nd, 4th... instance of each source.")
+@click.option("--command", type=click.Choice(["solve", "bound"]), default="solve")
+@click.option("--half", type=click.Choice(["odd", "even"]), help="Of each source's instances.")
 @click.option("--workers", default=2, show_default=True, help="Runs at a time.")
-def main(sources: tuple[str, ...], time_limit: float, even: bool, workers: int) -> None:
-    groups = {source: list(cases([source]))[even :: 1 + even] for source in sources}
+def main(
+    sources: tuple[str, ...], time_limit: float, command: str, half: str | None, workers: int
+) -> None:
+    groups = {source: halved(list(cases([source])), half) for source in sources}
     with ProcessPoolExecutor(workers) as pool:
         runs = {
-            name: pool.map(partial(solved, time_limit), group) for name, group in groups.items()
+            name: pool.map(partial(solved, command, time_limit), group)
+            for name, group in groups.items()
         }
         for source, group in groups.items():
             click.echo("| instance | bound | plan | status | time |\n|---|--:|--:|---|--:|")

@@ -15,7 +15,7 @@ from typing import Any
 
 import click
 from pyvrp_model import solve_with_pyvrp
-from sources import Case, cases
+from sources import Case, cases, halved
 
 import vrpb
 
@@ -78,12 +78,11 @@ def summarise(gaps: list[list[float]], referenced: bool) -> None:
 def main(
     sources: tuple[str, ...], time_limit: float, seed: int, generated: int, half: str | None
 ) -> None:
-    gaps, chosen = [], slice(half == "even", None, 2 if half else 1)
-    referenced = True
+    gaps, referenced = [], True
     click.echo("| instance | `ils` | PyVRP |\n|---|--:|--:|")
     with ProcessPoolExecutor(1) as peer:
         for source in sources:
-            for name, instance, case in list(subjects(source, generated))[chosen]:
+            for name, instance, case in halved(list(subjects(source, generated)), half):
                 vrpb.solve(instance, "ils", iterations=1)  # loads the kernels
                 theirs = peer.submit(solve_with_pyvrp, instance, time_limit, seed)
                 ours = vrpb.solve(instance, "ils", time_limit=time_limit, seed=seed).plan

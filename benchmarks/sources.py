@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import vrpb
 from vrpb.instances.suites import downloads
 from vrpb.instances.suites.references import Reference, find_reference
+
+Item = TypeVar("Item")
 
 
 class Case(NamedTuple):
@@ -23,6 +25,11 @@ class Case(NamedTuple):
         return (
             0.0 if abs(excess) <= self.reference.tolerance else 100 * excess / self.reference.cost
         )
+
+
+def halved(some: Sequence[Item], half: str | None) -> Sequence[Item]:
+    """The `odd` half is the 1st, 3rd and so on, and the `even` one the rest; None is all."""
+    return some[half == "even" :: 2 if half else 1]
 
 
 def cases(sources: Sequence[str]) -> Iterator[Case]:
