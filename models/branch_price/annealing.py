@@ -17,6 +17,10 @@ from vrpb.models.stopping import stop_if_finished
 SPARE_COLUMNS = 1_000
 
 
+class CrawlingError(Exception):
+    """Prices that no ascent has placed have too far to go, as under a large fixed cost."""
+
+
 def suits_annealing(context: Context, node: Node) -> bool:
     """The simplex method is quick enough on few customers in short routes, and after branching."""
     network, plan = context.network, context.run.plan
@@ -64,6 +68,9 @@ def explore(context: Context, node: Node, master: SmoothedMaster) -> float:
             and rounds >= parameters.least_rounds
         ):
             break
+    else:
+        if drifting and master.stride == parameters.strides[1] and node.centre is None:
+            raise CrawlingError
     return estimate(priced)
 
 

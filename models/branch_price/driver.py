@@ -11,7 +11,7 @@ from vrpb.core.instance import Instance
 from vrpb.core.runtime.run import Run
 from vrpb.models.bounds.ladder import climb_ladder, is_too_large
 from vrpb.models.bounds.q_routes import Prices
-from vrpb.models.branch_price.annealing import anneal
+from vrpb.models.branch_price.annealing import CrawlingError, anneal
 from vrpb.models.branch_price.context import Context
 from vrpb.models.branch_price.master import walks
 from vrpb.models.branch_price.master.node import Node
@@ -66,7 +66,7 @@ def _bound_pooled(context: Context, prices: Prices | None) -> Prices:
             run.offer_bound(bound, network.source(SOURCE))
 
     master = SmoothedMaster(network, root, parameters)
-    with suppress(TooManyLabelsError):
+    with suppress(TooManyLabelsError, CrawlingError):
         anneal(context, root, master, post)
     visits = np.append(0.0, master.prices[: network.instance.customers])
     return Prices(visits, np.zeros_like(visits), np.zeros(0))
@@ -78,6 +78,8 @@ def _root(network: Network, prices: Prices | None, run: Run, parameters: Paramet
         potentials = prices.potentials[1:][: 0 if network.whole else None]
         centre = np.concatenate([prices.prizes[1:], potentials, prices.routes])
         centre = np.pad(centre, (0, fixed_rows(network) - len(centre)))  # skips are not limited
+    elif not network.whole and network.instance.vehicle_cost:
+        centre = np.append(np.zeros(fixed_rows(network) - 1), network.instance.vehicle_cost)
     size = parameters.first_route_memory if network.whole else parameters.first_memory
     plan = None if network.pooled else run.plan
     return Node(

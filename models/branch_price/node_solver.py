@@ -6,7 +6,13 @@ from contextlib import suppress
 
 import numpy as np
 
-from vrpb.models.branch_price.annealing import anneal, certify, explore, suits_annealing
+from vrpb.models.branch_price.annealing import (
+    CrawlingError,
+    anneal,
+    certify,
+    explore,
+    suits_annealing,
+)
 from vrpb.models.branch_price.branching import branch
 from vrpb.models.branch_price.column_generation import UNUSED, generate_columns
 from vrpb.models.branch_price.context import Context
@@ -37,7 +43,8 @@ class NodeSolver:
     def solve(self) -> list[Node]:
         """Raise the node's bound, and return its children: none if it is closed or beyond help."""
         context, node = self._context, self._node
-        self._work_in_rounds()
+        with suppress(CrawlingError):
+            self._work_in_rounds()
         if not self._closed and isinstance(self._master, SmoothedMaster):
             self._new_master()
             self._work_in_rounds()

@@ -12,6 +12,7 @@ from support.family import brute_force, family_instance, random_features, random
 from vrpb.core.feasibility import route_fits
 from vrpb.core.instance import Instance
 from vrpb.core.problem.features import Feature
+from vrpb.core.problem.vehicles import VehicleType
 from vrpb.core.runtime.budget import Budget
 from vrpb.core.runtime.run import Run
 from vrpb.instances.generator.random_instances import generate
@@ -19,6 +20,7 @@ from vrpb.models.bounds.parameters import Ladder
 from vrpb.models.branch_price.driver import solve_branch_price
 from vrpb.models.branch_price.master import coefficients, rows, walks
 from vrpb.models.branch_price.master.duals import read_duals
+from vrpb.models.branch_price.master.smoothed_master import SmoothedMaster
 from vrpb.models.branch_price.parameters import Parameters
 from vrpb.models.branch_price.pricing.pricer import Effort, Pricer
 from vrpb.models.route_network import build_route_network
@@ -151,3 +153,16 @@ def test_a_day_with_every_rule_is_proven_from_no_plan():
         assert run.settled
         costs.add(true_cost(instance, run.plan))
     assert len(costs) == 1
+
+
+def test_the_lp_takes_over_where_the_prices_have_far_to_go(monkeypatch):
+    solves, solve = [], SmoothedMaster.solve
+    monkeypatch.setattr(SmoothedMaster, "solve", lambda master: solves.append(solve(master)))
+    places = [(0, 0), (3, 4), (5, 1), (-2, 6), (-4, -1), (1, -5)]
+    fleet = [VehicleType(capacity=[2], count=2), VehicleType(capacity=[2], fixed_cost=1e7)]
+    instance = Instance.from_coordinates(places, [0, 1, 1, 1, 1, 1], [0] * 6, vehicle_types=fleet)
+    run = Run(instance, Budget(120))
+    solve_branch_price(instance, run, Parameters(annealing_size=0))
+    assert run.settled
+    assert run.cost == pytest.approx(brute_force(instance)[0])
+    assert 0 < len(solves) < 5 * Parameters().most_rounds
