@@ -47,7 +47,8 @@ def _ascend(
     instance = problem.instance if isinstance(problem, Network) else problem
     if instance.customers < parameters.ascent_customers or not openers(instance) or run.finished:
         return None
-    thorough = instance.customers >= parameters.ascent_thorough_customers
+    in_time = parameters.master_pace * run.budget.remaining
+    thorough = instance.customers >= min(parameters.ascent_thorough_customers, in_time)
     return Ascent(problem, run, parameters, twins).climb(thorough)
 
 

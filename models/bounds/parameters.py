@@ -38,6 +38,7 @@ class Ladder:
         15_000  # customers times stops in a second; with less time, trees are better
     )
     ascent_thorough_customers: int = 1_500  # from here it gets more out of the time than the master
+    master_pace: float = 110  # and so it does with less than a second for so many customers
     ascent_phases: tuple[Phase, ...] = (
         Phase(1.2, 0.35, 2),  # to warm up
         Phase(0.35, 0.025, 14),

@@ -42,11 +42,13 @@ def anneal(
                 break
             master.drop_rows(master.slack_rows())
             master.add_rows(cuts)
-            value = explore(context, node, master)
+            before, value = value, explore(context, node, master)
+            if value - before < parameters.cut_gain * master.blur:
+                break
         hidden = master.blur / context.gap_above(value)
         cold = hidden < parameters.blur_shares[0] or master.heat <= parameters.last_heat
         due = master.heat <= min(parameters.exact_heat, certified / 4)
-        if cold or (due and value > node.bound + master.blur):
+        if cold or (due and value > node.bound + master.blur / 2):
             priced, certified = certify(context, node, master, on_bound), master.heat
             if cold or node.bound >= context.cutoff:
                 return priced

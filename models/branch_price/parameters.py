@@ -49,6 +49,7 @@ class Parameters:
     settled_share: float = 0.05  # the same, for a bound
     rough_rounds: int = 4  # of cuts, between two bounds
     few_cuts: int = 3  # so few are not worth a round of the first descent
+    cut_gain: float = 0.05  # of the blur; nor is another round after one that gains less
     blur_shares: tuple[float, float] = 0.2, 0.02  # of the gap: after that descent, and in the end
     cooling_gain: float = 1.5  # blurs; when the cuts between two bounds gain less, it cools
     widest_gap: float = 0.03  # of the bound; stands in for a wider gap when progress is judged
