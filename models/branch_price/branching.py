@@ -101,7 +101,7 @@ def _candidates(context: Context, node: Node, flow: Floats) -> list[Arcs]:
 
 
 def _clusters(network: Network, customers: Ints) -> list[Ints]:
-    """Those of three or more that average linkage forms (Silva, Uchoa and Subramanian, 2024)."""
+    """Those of three or more that average linkage forms."""
     if len(customers) < 3:
         return []
     apart = network.instance.distances(customers[:, None], customers)
