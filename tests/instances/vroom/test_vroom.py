@@ -186,7 +186,8 @@ def random_problem(rng):
 
 def solved(vroom, put, problem):
     path = put(json.dumps(problem), "for-vroom.json")
-    return vroom.Input.from_json(path).solve(exploration_level=1, nb_threads=1).to_dict()
+    # VROOM has hung with one thread, for which its searches wait. Here each can have its own.
+    return vroom.Input.from_json(path).solve(exploration_level=1, nb_threads=32).to_dict()
 
 
 @pytest.mark.parametrize("seed", range(30))
