@@ -126,12 +126,6 @@ def near_cost(costs: Floats) -> float:
     return 1.0
 
 
-def arcs_into(costs: Floats) -> tuple[Ints, Ints]:
-    """The finite arcs by head: those into j come from `tails[first[j] : first[j + 1]]`."""
-    heads, tails = np.nonzero(np.isfinite(costs.T))
-    return np.searchsorted(heads, np.arange(len(costs) + 1)), np.ascontiguousarray(tails)
-
-
 def cheapest_arcs(costs: Floats, count: int) -> Bools:
     """A mask of the arcs at node 0, and the cheapest few into and out of every other node."""
     if count >= len(costs) - 1:
