@@ -1,9 +1,9 @@
 """Runs `ils` and PyVRP side by side, a core each, and checks the plans of both.
 
 A source is a suite, SUITE/NAME, an instance file, or a kind of generated instance: `windows-1000`
-(with 30% pickups) or `fleet-300` (with windows, two depots, three types and two units). Files and
-generated instances have no reference, so their gaps are to PyVRP's cost. A gap of inf stands for no
-valid plan.
+(with 30% pickups), `fleet-300` (with windows, two depots, three types and two units) or `roads-250`
+(one-way streets, and 50 stops to a vehicle). Files and generated instances have no reference, so
+their gaps are to PyVRP's cost. A gap of inf stands for no valid plan.
 """
 
 import math
@@ -15,6 +15,7 @@ from typing import Any
 
 import click
 from pyvrp_model import solve_with_pyvrp
+from roads import on_roads
 from sources import Case, cases, halved
 
 import vrpb
@@ -33,6 +34,9 @@ def subjects(source: str, count: int) -> Iterator[tuple[str, vrpb.Instance, Case
             layout = LAYOUTS[(seed - 1) // 2 % len(LAYOUTS)]
             instance = vrpb.generate(**GENERATED[source], seed=seed, layout=layout)
             yield f"{source}, {layout}, seed {seed}", instance, None
+    elif source == "roads-250":
+        for seed in range(1, count + 1):
+            yield f"{source}, seed {seed}", on_roads(250, 50, seed), None
     elif Path(source).is_file():
         yield source, vrpb.read(source), None
     else:
