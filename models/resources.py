@@ -1,7 +1,8 @@
 """What a path uses up, in whole numbers: one main resource, and pairs of further ones.
 
-The main resource, a label's `load`, never falls along a path. It is the load where that is all
-there is, and the time where a route has deadlines. A label's `pairs` hold everything else:
+The main resource, a label's `load`, never falls along a path. It is the time where a route has
+deadlines, and otherwise a load. With deliveries first, that load rises to a full vehicle's before
+the first pickup, so it limits both by itself. A label's `pairs` hold everything else:
 
 - for a unit of load, the peak on board so far and the sum picked up;
 - for a longest distance, the same with each arc's length as both a delivery and a pickup;
@@ -45,6 +46,7 @@ class Resources(NamedTuple):
     limits: Ints  # by pair
     distance_pair: int = ABSENT
     duration_pair: int = ABSENT
+    ordered: bool = False  # whether nothing is unloaded once something has been loaded
 
 
 def load_alone(demand: Ints, capacity: int) -> Resources:
@@ -105,7 +107,11 @@ def whole_route(
         return main, arcs
 
     lengths = np.zeros(arcs.shape, np.int64)
-    main = main._replace(travel=lengths, lengths=lengths)
+    main = main._replace(travel=lengths, lengths=lengths, ordered=Feature.MIXED not in features)
+    if main.ordered:
+        late, turn = instance.is_pickup[nodes], weights[0] * min(ways[0].sum(), limits[unit])
+        main.floor[late] = turn + main.demand[late]
+        main.ceiling[1:][~late[1:]] = turn
     binds = [limit < total for limit, total in zip(limits, (out + back).sum(axis=0), strict=True)]
     if Feature.DISTANCE in features:
         limits.append(0)

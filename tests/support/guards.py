@@ -54,6 +54,8 @@ _LINE = [(0, 0), (100, 0), (101, 0), (-1, 0)], [0, 1, 1, 1], [0, 0, 0, 1]
 _RULES = {"capacity": 2, "vehicles": 2, "fleet": "exact", "allow_pickup_only": True}
 PICKUP_ONLY = case(Instance.from_coordinates(*_LINE, **_RULES), rules=["trees"])
 _APART = Instance.from_matrix([[0, 9, 9], [9, 0, 99], [9, 99, 0]], [0, 1, 1], [0] * 3, capacity=2)
+_FULL = Instance.from_matrix(1 - np.eye(3), [0, 1, 1], [0, 0, 1], capacity=1, max_distance=9)
+FULL_BOTH_WAYS = case(_FULL, 99, 99)
 TWO_ROUTES = case(_APART, rules=["arcs"], scale=0, depot=-50)
 
 # Rounding up, to a step that is none
@@ -122,7 +124,10 @@ GUARDS = {
         ("max(axis=0, initial=0)", "min(axis=0)", 1),
         ("(back, out)", "(out, back)", 9),
         ("<= room\n", "< room\n", 5),
-        (' & (instance.order != "mixed")', "", 1),
+        (" & self.ordered", "", 1),
+        (" & self._problem.ordered", "", 1),
+        ("turn * late", "(turn + 1) * late", FULL_BOTH_WAYS),
+        ("(early, turn, most)", "(early, turn - 1, most)", FULL_BOTH_WAYS),
         (" | instance.allow_pickup_only", "", 16),
         (" | (heads == 0)", "", 3),
         ("np.min([", "np.max([", 61),
@@ -153,7 +158,7 @@ GUARDS = {
         (" + weights[1] * held[1]", "", 5),
         ("int(light.sum())", "1", 10),
         ("(0, loads[unit, 0], loads[unit, 1],", "(0, loads[unit, 1], loads[unit, 0],", 3),
-        ("back, on, off, room", "back, off, on, room", 9),
+        ("back, on, off, ", "back, off, on, ", 9),
         ("along.swapaxes(0, 1).copy()", "along", 15),
         ("use.T.copy()", "use", 0),
     ],
@@ -161,7 +166,7 @@ GUARDS = {
         ("rows[head, bar, MEMORY] != 1 or ", "", 0),
         (" or rows[head, bar, PAIRS:].any()", "", SECOND_UNIT),
         (" and old[MAIN] + use >= least[MAIN]", "", LATER),
-        (" if state.middle >= 0 else -1", "", 37),
+        (" if state.middle >= 0 else -1", "", 72),
         ("(beaten and bar >= 0)", "beaten", 0),
         ("return bool(cost <= other[COST])", "return True", 73),
         ("one[field] & ~other[field]", "~one[field] & other[field]", 73),

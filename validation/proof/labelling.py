@@ -131,9 +131,9 @@ def _serve(graph: Graph, label: Ints, node: int) -> bool:
     if abs(label[COST]) > COST_RANGE:
         raise OverflowError
     for pair in range(len(limits.room)):
-        peak = PAIRS + 2 * pair
+        peak, past = PAIRS + 2 * pair, limits.ordered and limits.on[node, pair] > 0
         label[peak + 1] += limits.on[node, pair]
-        label[peak] = max(label[peak] + limits.off[node, pair], label[peak + 1])
+        label[peak] = max(0 if past else label[peak] + limits.off[node, pair], label[peak + 1])
         if label[peak] > limits.room[pair]:
             return False
     return True

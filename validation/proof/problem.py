@@ -26,8 +26,8 @@ class Problem:
         self.instance, self._twin = instance, _first_twins(instance)
         self.scale, self.target, self.main = hints.scale, hints.target, hints.main
         self.nodes = nodes = np.arange(instance.customers + 1)
-        self.optional = instance.optional[nodes]
-        self.late = instance.is_pickup[nodes] & (instance.order != "mixed")  # they end a route
+        self.optional, self.ordered = instance.optional[nodes], instance.order != "mixed"
+        self.late = instance.is_pickup[nodes] & self.ordered  # they end a route
         self.halves = [np.append(0, nodes[1:][self.late[1:] == late]) for late in (False, True)]
         self.may_open = ~self.late | instance.allow_pickup_only
 
@@ -144,13 +144,14 @@ class Limits(NamedTuple):
     off: Ints  # [node, pair]: has been on board from the start
     on: Ints
     room: Ints  # by pair
+    ordered: bool  # whether nothing comes off once something has been taken on
     day: int  # the longest duration, which the last pair then stands for; NONE for none
 
     def reversed(self) -> "Limits":
         """From the other end, with the main resource counted down from the horizon."""
-        use, low, high, along, off, on, room, day = self
+        use, low, high, along, off, on = self[:6]
         back = along.swapaxes(0, 1).copy()
-        return Limits(use.T.copy(), high[0] - high, high[0] - low, back, on, off, room, day)
+        return Limits(use.T.copy(), high[0] - high, high[0] - low, back, on, off, *self[6:])
 
 
 class Kind:
@@ -182,8 +183,7 @@ class Kind:
 
     def _times(self, places: Ints, start: float, end: float, day: float) -> tuple[Ints, Ints, Ints]:
         """When service starts, counted from the earliest departure. Closes arcs that are late."""
-        instance = self._problem.instance
-        times, grace = instance.times, instance.time_tolerance
+        times, grace = (instance := self._problem.instance).times, instance.time_tolerance
         assert times is not None
         opens, closes, day = times.earliest[places], times.latest[places] + grace, day + grace
         opens[0], closes[0] = max(opens[0], start), min(closes[0], end + grace)
@@ -224,17 +224,18 @@ class Kind:
         rooms, kept = np.zeros(len(pairs), np.int64), np.arange(len(pairs)) < always
         for place, pair in enumerate(pairs):
             along[:, :, place], off[:, place], on[:, place], rooms[place] = pair
-        main_only = Limits(use, low, high, along * kept, off * kept, on * kept, rooms, NONE)
-        return Limits(use, low, high, along, off, on, rooms, self._day), main_only
+        full = Limits(use, low, high, along, off, on, rooms, self._problem.ordered, self._day)
+        return full, full._replace(along=along * kept, off=off * kept, on=on * kept, day=NONE)
 
     def _main_load(self, loads: Ints) -> tuple[Ints, Ints, Ints]:
-        """A weighted sum of one unit's deliveries and pickups, each of which fits."""
+        """A weighted sum of one unit's deliveries and pickups, with the deliveries' part first."""
         unit, *weights = self._main
         held = np.minimum(loads[unit].sum(axis=1), self.capacities[unit]).tolist()
         if (most := weights[0] * held[0] + weights[1] * held[1]) > NONE // 8:
             raise OverflowError
-        low = np.array(weights) @ loads[unit]
-        return np.tile(low, (len(low), 1)), low, np.full(len(low), most)
+        use, turn = np.array(weights) @ loads[unit], weights[0] * held[0]
+        early, late = (loads[unit] > 0) & self._problem.ordered
+        return np.tile(use, (len(use), 1)), use + turn * late, np.where(early, turn, most)
 
 
 def plus(one: Ints, other: Ints | int) -> Ints:

@@ -31,6 +31,8 @@ def consume(resources: Resources, label: Any, tail: int, head: int, into: Any) -
             length = resources.lengths[tail, head] if pair == resources.distance_pair else 0
             second += resources.loaded[head, pair] + length
             first = max(first + resources.unloaded[head, pair] + length, second)
+            if resources.ordered and second:
+                first = second  # what was unloaded before no longer tells labels apart
         into.pairs[2 * pair], into.pairs[2 * pair + 1] = first, second
         within &= first <= resources.limits[pair]
     return within
