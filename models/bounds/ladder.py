@@ -103,7 +103,7 @@ def _climb_relaxations(instance: Instance, run: Run, parameters: Ladder) -> Netw
                 _climb_without_matrix(classic, relaxed, parameters, twins=run.notes is None)
             else:  # the q-routes of each type follow
                 offer_simple_bounds(classic, relaxed)
-                _climb_trees(classic, relaxed, parameters, 0.5)
+                _climb_trees(classic, relaxed, parameters, parameters.relaxed_forest_share)
             _climb_on_matrix(classic, relaxed, parameters)
     if too_large or run.finished:
         raise FinishedError

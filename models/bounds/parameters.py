@@ -31,6 +31,7 @@ class Ladder:
     forest_step_sizes: tuple[float, float] = 0.4, 0.01  # first and last; in typical arcs, or slope
     # The most of the time that they get, by the stops of one kind from which that holds
     forest_shares: tuple[tuple[float, float], ...] = (15, 0.04), (35, 0.5)
+    relaxed_forest_share: float = 0.5  # the same, of the time for bounds that leave rules out
 
     # Dual ascent. A heat is a temperature in distances between near customers.
     ascent_customers: int = 50  # smaller instances go straight to the master

@@ -17,10 +17,6 @@ from vrpb.models.stopping import stop_if_finished
 SPARE_COLUMNS = 1_000
 
 
-class CrawlingError(Exception):
-    """Prices that no ascent has placed have too far to go, as under a large fixed cost."""
-
-
 def suits_annealing(context: Context, node: Node) -> bool:
     """The simplex method is quick enough on few customers in short routes, and after branching."""
     network, plan = context.network, context.run.plan
@@ -48,7 +44,7 @@ def anneal(
         hidden = master.blur / context.gap_above(value)
         cold = hidden < parameters.blur_shares[0] or master.heat <= parameters.last_heat
         due = master.heat <= min(parameters.exact_heat, certified / 4)
-        if cold or (due and value > node.bound + master.blur / 2):
+        if cold or value > context.cutoff or (due and value > node.bound + master.blur / 2):
             priced, certified = certify(context, node, master, on_bound), master.heat
             if cold or node.bound >= context.cutoff:
                 return priced
@@ -56,23 +52,24 @@ def anneal(
 
 
 def explore(context: Context, node: Node, master: SmoothedMaster) -> float:
-    """Move the prices until heuristic pricing finds little. Returns an estimate of the bound."""
-    parameters = context.parameters
+    """Move the prices until heuristic pricing finds little. Returns an estimate of the bound.
+
+    Prices that have far to go, as under a large fixed cost, first go there at a higher heat.
+    """
+    parameters, racing = context.parameters, 0
     context.prepare(node)
     for rounds in range(1, parameters.most_rounds):
         priced = _step(context, node, master)
-        drifting = master.drift > parameters.drift_share * master.blur
-        settled = _is_settled(context, master, priced, parameters.rough_share)
-        if (
-            settled
-            and not drifting
-            and master.error < master.vagueness / 2
-            and rounds >= parameters.least_rounds
-        ):
+        steady = master.drift <= parameters.drift_share * master.blur
+        steady &= master.error < master.vagueness / 2
+        done = steady and _is_settled(context, master, priced, parameters.rough_share)
+        done |= estimate(priced) > context.cutoff + master.blur
+        if done and rounds >= parameters.least_rounds:
             break
-    else:
-        if drifting and master.stride == parameters.strides[1] and node.centre is None:
-            raise CrawlingError
+        racing = racing + 1 if master.drift > parameters.racing_share * master.blur else 0
+        if racing == parameters.racing_rounds and master.temperature < context.cutoff:
+            with master.heated(parameters.heating):
+                explore(context, node, master)
     return estimate(priced)
 
 
@@ -116,4 +113,4 @@ def _is_settled(context: Context, master: SmoothedMaster, priced: Priced, share:
     value = estimate(priced)
     cheap = priced.cheapest.min() < -master.temperature
     lost = priced.duals.bound(0 * priced.cheapest) - value
-    return not cheap or lost < share * context.gap_above(value)
+    return not cheap or lost < share * context.gap_above(value) or value > context.cutoff

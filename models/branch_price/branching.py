@@ -10,6 +10,7 @@ from scipy.cluster.hierarchy import linkage
 
 from vrpb.core.arrays import Floats, Ints
 from vrpb.models.branch_price.context import Context
+from vrpb.models.branch_price.fleet_branching import branch_on_fleet
 from vrpb.models.branch_price.master import walks
 from vrpb.models.branch_price.master.node import Node
 from vrpb.models.branch_price.master.restricted_master import Master
@@ -23,19 +24,8 @@ Arcs = tuple[Ints, Ints]
 def branch(context: Context, node: Node, master: Master) -> list[Node]:
     """Two nodes that share out this one's plans; none if it is closed or beyond help."""
     flow = master.flow()
-    whole = context.network.whole
-    routes = (
-        flow[context.network.instance.customers + 1 :].sum(axis=1) if whole else flow[:1].sum(1)
-    )
-    apart = np.abs(routes - np.rint(routes))
-    if apart.max() > 0.01:
-        at, fleets = int(apart.argmax()), node.fleets
-        halves = (fleets[at][0], math.floor(routes[at])), (math.ceil(routes[at]), fleets[at][1])
-        return [
-            replace(node, fleets=(*fleets[:at], half, *fleets[at + 1 :]), depth=node.depth + 1)
-            for half in halves
-        ]
-
+    if children := branch_on_fleet(context, node, flow):
+        return children
     candidates = [_split(flow, arcs) for arcs in _candidates(context, node, flow)]
     if not candidates:
         return _around_plan(context, node, flow)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 
 from vrpb.core.arrays import Floats
+from vrpb.core.implications import route_range
 from vrpb.models.branch_price import half_routes, whole_routes
 from vrpb.models.branch_price.context import Context
 from vrpb.models.branch_price.master.duals import Priced, read_duals
@@ -91,5 +92,6 @@ def _least_effort(context: Context, node: Node) -> Effort:
 
 def estimate(priced: Priced) -> float:
     """The bound as it would be if pricing were exact and the fleet as small as it may be."""
-    routes = max(fewest for fewest, _ in priced.duals.fleets)
+    routes = sum(fewest for fewest, _ in priced.duals.fleets)
+    routes = max(routes, route_range(priced.duals.network.instance)[0])
     return priced.duals.bound(0 * priced.cheapest) + routes * float(priced.cheapest.min())

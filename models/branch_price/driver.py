@@ -11,8 +11,9 @@ from vrpb.core.instance import Instance
 from vrpb.core.runtime.run import Run
 from vrpb.models.bounds.ladder import climb_ladder, is_too_large
 from vrpb.models.bounds.q_routes import Prices
-from vrpb.models.branch_price.annealing import CrawlingError, anneal
+from vrpb.models.branch_price.annealing import anneal
 from vrpb.models.branch_price.context import Context
+from vrpb.models.branch_price.fleet_branching import opening_prices
 from vrpb.models.branch_price.master import walks
 from vrpb.models.branch_price.master.node import Node
 from vrpb.models.branch_price.master.rows import fixed_rows
@@ -20,7 +21,6 @@ from vrpb.models.branch_price.master.smoothed_master import SmoothedMaster
 from vrpb.models.branch_price.parameters import Parameters
 from vrpb.models.branch_price.pricing.graphs import first_memory
 from vrpb.models.branch_price.tree import SOURCE, Tree
-from vrpb.models.network import Network
 from vrpb.models.proof.recording import with_provable_ceiling
 from vrpb.models.route_network import build_route_network
 from vrpb.models.stopping import FinishedError, TooManyLabelsError
@@ -51,14 +51,14 @@ def solve_branch_price(
         if run.notes is not None:
             network = with_provable_ceiling(network)
             parameters = replace(parameters, mip_columns=-1)  # a MIP leaves no proof
-        root = _root(network, prices, run, parameters)
-        Tree(Context(network, run, parameters, between_pricings), root).search()
+        context = Context(network, run, parameters, between_pricings)
+        Tree(context, _root(context, prices)).search()
 
 
 def _bound_pooled(context: Context, prices: Prices | None) -> Prices:
     """The root of the relaxation, as far as the smoothed master goes. Returns where it ends."""
     network, run, parameters = context.network, context.run, context.parameters
-    root = _root(network, prices, run, parameters)
+    root = _root(context, prices)
 
     def post(bound: float) -> None:
         root.bound = max(root.bound, bound)
@@ -66,23 +66,17 @@ def _bound_pooled(context: Context, prices: Prices | None) -> Prices:
             run.offer_bound(bound, network.source(SOURCE))
 
     master = SmoothedMaster(network, root, parameters)
-    with suppress(TooManyLabelsError, CrawlingError):
+    with suppress(TooManyLabelsError):
         anneal(context, root, master, post)
     visits = np.append(0.0, master.prices[: network.instance.customers])
     return Prices(visits, np.zeros_like(visits), np.zeros(0))
 
 
-def _root(network: Network, prices: Prices | None, run: Run, parameters: Parameters) -> Node:
-    centre = None
-    if prices is not None:
-        potentials = prices.potentials[1:][: 0 if network.whole else None]
-        centre = np.concatenate([prices.prizes[1:], potentials, prices.routes])
-        centre = np.pad(centre, (0, fixed_rows(network) - len(centre)))  # skips are not limited
-    elif not network.whole and network.instance.vehicle_cost:
-        centre = np.append(np.zeros(fixed_rows(network) - 1), network.instance.vehicle_cost)
+def _root(context: Context, prices: Prices | None) -> Node:
+    network, run, parameters = context.network, context.run, context.parameters
     size = parameters.first_route_memory if network.whole else parameters.first_memory
     plan = None if network.pooled else run.plan
-    return Node(
+    root = Node(
         bound=max(0.0, run.bound),
         fleets=network.fleets,
         pools=(None,) * len(network.sides),
@@ -90,7 +84,15 @@ def _root(network: Network, prices: Prices | None, run: Run, parameters: Paramet
         memory=first_memory(network, size),
         rows=[],
         walks=walks.NO_WALKS if plan is None else walks.of_plan(network, plan),
-        centre=centre,
         main_alone=network.has_pairs,
         notes=run.notes,
     )
+    if prices is not None:
+        potentials = prices.potentials[1:][: 0 if network.whole else None]
+        centre = np.concatenate([prices.prizes[1:], potentials, prices.routes])
+        root.centre = np.pad(
+            centre, (0, fixed_rows(network) - len(centre))
+        )  # skips are not limited
+    elif (centre := opening_prices(context, root)).any():
+        root.centre = centre
+    return root

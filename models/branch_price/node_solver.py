@@ -6,19 +6,14 @@ from contextlib import suppress
 
 import numpy as np
 
-from vrpb.models.branch_price.annealing import (
-    CrawlingError,
-    anneal,
-    certify,
-    explore,
-    suits_annealing,
-)
+from vrpb.models.branch_price.annealing import anneal, certify, explore, suits_annealing
 from vrpb.models.branch_price.branching import branch
 from vrpb.models.branch_price.column_generation import UNUSED, generate_columns
 from vrpb.models.branch_price.context import Context
 from vrpb.models.branch_price.cutting import Cutter
 from vrpb.models.branch_price.elimination import obsolete_walks, reduce_node
 from vrpb.models.branch_price.finishing_mip import finish_by_mip
+from vrpb.models.branch_price.fleet_branching import branch_early
 from vrpb.models.branch_price.master.duals import Priced
 from vrpb.models.branch_price.master.node import Node
 from vrpb.models.branch_price.master.restricted_master import Master
@@ -43,8 +38,8 @@ class NodeSolver:
     def solve(self) -> list[Node]:
         """Raise the node's bound, and return its children: none if it is closed or beyond help."""
         context, node = self._context, self._node
-        with suppress(CrawlingError):
-            self._work_in_rounds()
+        if children := self._work_in_rounds():
+            return children
         if not self._closed and isinstance(self._master, SmoothedMaster):
             self._new_master()
             self._work_in_rounds()
@@ -61,29 +56,41 @@ class NodeSolver:
             return []
         return branch(context, node, master)
 
-    def _work_in_rounds(self) -> None:
-        """Price, reduce and cut, until the node is closed or that no longer pays."""
+    def _work_in_rounds(self) -> list[Node]:
+        """Price, reduce and cut, until the node is closed or that no longer pays.
+
+        Returns the children, if the smoothed master shows a branch that should come first.
+        """
         cutter = Cutter(self._context, self._node)
         priced = self._generate(anneal)
         while True:
             self._log()
             if self._closed or priced is None:
-                return
+                return []
             self._reduce(priced)
             self._try_mip()
             if self._closed or not cutter.tighten(self._master, priced):
-                return
-            if isinstance(self._master, SmoothedMaster):
-                self._cut_on_estimates(cutter, self._master)
+                return []
+            if children := self._cut_on_estimates(cutter):
+                return children
             priced = self._generate()
 
-    def _cut_on_estimates(self, cutter: Cutter, master: SmoothedMaster) -> None:
+    def _cut_on_estimates(self, cutter: Cutter) -> list[Node]:
         """Cuts need no exact pricing, so several rounds of them go between two bounds."""
+        context, node, master = self._context, self._node, self._master
+        if not isinstance(master, SmoothedMaster):
+            return []
         with suppress(TooManyLabelsError):
-            for rounds_left in range(self._context.parameters.rough_rounds, -1, -1):
-                value = explore(self._context, self._node, master)
-                if not (rounds_left and value < self._context.cutoff and cutter.cut(master)):
-                    return
+            for rounds_left in range(context.parameters.rough_rounds, -1, -1):
+                value = explore(context, node, master)
+                if value >= context.cutoff:
+                    break
+                if children := branch_early(context, node, master, value):
+                    return children
+                unproven = value - node.bound > context.parameters.unproven_share * value
+                if unproven or not (rounds_left and cutter.cut(master)):
+                    break
+        return []
 
     def _new_master(self) -> None:
         """An LP over the node's rows. The smoothed master hands it its best columns and prices."""

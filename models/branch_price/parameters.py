@@ -45,9 +45,13 @@ class Parameters:
     least_rounds: int = 2  # of pricing, after each change
     most_rounds: int = 200
     drift_share: float = 0.5  # of the blur; with less to gain, prices have stopped moving
+    racing_share: float = 1.0  # with more to gain,
+    racing_rounds: int = 10  # in so many rounds on end,
+    heating: float = 4  # they move on at so many times the heat
     rough_share: float = 0.2  # of the gap, which new columns may still cost an estimate
     settled_share: float = 0.05  # the same, for a bound
     rough_rounds: int = 4  # of cuts, between two bounds
+    unproven_share: float = 0.03  # of an estimate; further above the bound, it is certified at once
     few_cuts: int = 3  # so few are not worth a round of the first descent
     cut_gain: float = 0.05  # of the blur; nor is another round after one that gains less
     blur_shares: tuple[float, float] = 0.2, 0.02  # of the gap: after that descent, and in the end
@@ -78,4 +82,6 @@ class Parameters:
 
     # Branching
     candidates: tuple[int, int, int] = 5, 3, 3  # edges, ends of halves, and clusters
+    early_customers: int = 120  # up to here, a fleet may be branched on before the cuts are done,
+    early_share: float = 0.3  # where its fractions save this share of the gap
     candidate_pivots: int = 150

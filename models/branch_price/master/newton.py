@@ -25,7 +25,7 @@ def uses(gains: Floats) -> Floats:
     return used
 
 
-class SmoothedDual:
+class MasterDual:
     """Negated, so that it is convex, and with a pull towards the start."""
 
     def __init__(

@@ -27,7 +27,7 @@ class Node:
     reduced_at: float = math.inf  # the gap when arcs were last eliminated
     main_alone: bool = False  # whether labels count only their main resource
     subset_rows_allowed: bool = True
-    depth: int = 0
+    depth: int = 0  # the branches above it, without those that came before the cuts
     notes: Notes | None = None  # where a proof is wanted
 
     @property

@@ -5,7 +5,8 @@ lie in the middle of those that suit the columns, where the simplex method would
 corner; with long routes that saves most of the pricing. Like all prices, they are only ones to try.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 import numpy as np
 from scipy import sparse
@@ -13,7 +14,7 @@ from scipy import sparse
 from vrpb.core.arrays import Bools, Floats, Ints
 from vrpb.models.branch_price.master import coefficients, rows
 from vrpb.models.branch_price.master.columns import Columns
-from vrpb.models.branch_price.master.newton import SmoothedDual, uses
+from vrpb.models.branch_price.master.newton import MasterDual, uses
 from vrpb.models.branch_price.master.node import Node
 from vrpb.models.branch_price.master.rows import Row
 from vrpb.models.branch_price.parameters import Parameters
@@ -31,7 +32,7 @@ class SmoothedMaster(Columns):
     def __init__(self, network: Network, node: Node, parameters: Parameters) -> None:
         super().__init__(network, node)
         self._parameters, self.heat = parameters, parameters.first_heat
-        # A row that is off by 1 moves its price by this much, times the root of the heat.
+        # A row that is off by 1 moves its price by this much, times the heat or, below 1, its root.
         self.stride = parameters.strides[0]
         self.error = np.inf  # the typical one in a row, after the last solve
         self.drift = 0.0  # what the bound would gain if the prices made their last move again
@@ -51,11 +52,19 @@ class SmoothedMaster(Columns):
         """About how far the prices' bound lies below the LP's, for being smoothed."""
         return float(np.abs(self.values * self._reduced_costs()).sum())
 
+    @contextmanager
+    def heated(self, factor: float) -> Iterator[None]:
+        self.heat *= factor
+        try:
+            yield
+        finally:
+            self.heat /= factor
+
     def solve(self) -> None:
-        temperature, pull = self.temperature, np.sqrt(self.heat) / self.stride
+        temperature, pull = self.temperature, np.sqrt(min(self.heat, 1.0)) / self.stride
         limits = rows.limits(self._network, self._node.fleets, self._node.rows)
         start = self.prices / temperature
-        dual = SmoothedDual(self._matrix, *limits, start, pull)
+        dual = MasterDual(self._matrix, *limits, start, pull)
         point, gains, self.error = dual.minimise(-self._reduced_costs() / temperature)
         self.prices = point * temperature
         self.drift = float(pull * ((point - start) ** 2).sum() * temperature)
@@ -65,7 +74,10 @@ class SmoothedMaster(Columns):
     def adjust_stride(self, cheapest: float) -> None:
         """Lengthen it while the columns at hand foresee what pricing finds, and else shorten it."""
         parameters, foreseen = self._parameters, self._reduced_costs().min(initial=0.0)
-        missed = max((foreseen - cheapest) / self._network.near, parameters.surprise / 2)
+        missed = max(
+            (foreseen - cheapest) / max(self._network.near, self.temperature),
+            parameters.surprise / 2,
+        )
         change = max(parameters.surprise / missed, 0.5)
         self.stride = float(np.clip(self.stride * change, *parameters.strides))
 

@@ -3,11 +3,12 @@
 import itertools
 import math
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 import pytest
 
+import vrpb
 from support.family import brute_force, family_instance, random_features, random_plan, true_cost
 from vrpb.core.feasibility import route_fits
 from vrpb.core.instance import Instance
@@ -17,6 +18,7 @@ from vrpb.core.runtime.budget import Budget
 from vrpb.core.runtime.run import Run
 from vrpb.instances.generator.random_instances import generate
 from vrpb.models.bounds.parameters import Ladder
+from vrpb.models.branch_price import driver, node_solver
 from vrpb.models.branch_price.driver import solve_branch_price
 from vrpb.models.branch_price.master import coefficients, rows, walks
 from vrpb.models.branch_price.master.duals import read_duals
@@ -155,14 +157,61 @@ def test_a_day_with_every_rule_is_proven_from_no_plan():
     assert len(costs) == 1
 
 
-def test_the_lp_takes_over_where_the_prices_have_far_to_go(monkeypatch):
-    solves, solve = [], SmoothedMaster.solve
-    monkeypatch.setattr(SmoothedMaster, "solve", lambda master: solves.append(solve(master)))
+def test_with_deliveries_first_the_main_load_alone_keeps_both_within_the_capacity():
+    kinds = [VehicleType(capacity=[5]), VehicleType(capacity=[9], fixed_cost=1)]
+    demands, is_pickup = [0, 3, 4, 0, 2, 4, 0], [0, 0, 0, 0, 1, 1, 1]
+    instance = Instance.from_matrix(1 - np.eye(7), demands, is_pickup, vehicle_types=kinds)
+    network = build_route_network(instance)
+    memory = np.zeros(network.costs.shape, bool)
+    memory[1:7, 1:7] = True
+    prices = np.array([*(10.0 * np.array(demands[1:])), 0, 0])
+    duals = read_duals(network, np.isfinite(network.costs), network.fleets, [], prices)
+    cheapest = []
+    for side in network.sides:
+        pricer = Pricer(network, side, Run(instance), Parameters())
+        pricer.prepare(memory, [], main_alone=True)
+        cheapest.append(pricer.cheapest_paths(duals, ways_home(duals, 7), None, Effort.EXACT)[1][0])
+    assert cheapest == [3 - 80, 1 + 5 - 130]
+
+
+def hired_vans(fixed_cost):
+    """Two own vans hold four of the five orders."""
     places = [(0, 0), (3, 4), (5, 1), (-2, 6), (-4, -1), (1, -5)]
-    fleet = [VehicleType(capacity=[2], count=2), VehicleType(capacity=[2], fixed_cost=1e7)]
-    instance = Instance.from_coordinates(places, [0, 1, 1, 1, 1, 1], [0] * 6, vehicle_types=fleet)
+    kinds = [VehicleType(capacity=[2], count=2), VehicleType(capacity=[2], fixed_cost=fixed_cost)]
+    return Instance.from_coordinates(places, [0, 1, 1, 1, 1, 1], [0] * 6, vehicle_types=kinds)
+
+
+@pytest.mark.parametrize("fixed_cost", [1e3, 1e7, 1e11])
+def test_prices_that_have_far_to_go_get_there_at_a_higher_heat(fixed_cost, monkeypatch):
+    heats, solve = [], SmoothedMaster.solve
+    monkeypatch.setattr(SmoothedMaster, "solve", lambda m: (heats.append(m.heat), solve(m)))
+    instance = hired_vans(fixed_cost)
     run = Run(instance, Budget(120))
     solve_branch_price(instance, run, Parameters(annealing_size=0))
     assert run.settled
     assert run.cost == pytest.approx(brute_force(instance)[0])
-    assert 0 < len(solves) < 5 * Parameters().most_rounds
+    assert max(heats) > fixed_cost / 1e5
+    assert len(heats) < 5 * Parameters().most_rounds
+
+
+def test_dear_vehicles_are_branched_on_before_the_cuts_and_the_proof_holds(monkeypatch):
+    branches, early = [], node_solver.branch_early
+    monkeypatch.setattr(
+        node_solver, "branch_early", lambda *given: branches.append(early(*given)) or branches[-1]
+    )
+    monkeypatch.setattr(driver, "Parameters", partial(Parameters, annealing_size=0))
+    for seed in range(6):
+        rng = np.random.default_rng(seed)
+        kinds = [
+            VehicleType(capacity=[20], count=3, fixed_cost=1000),
+            VehicleType(capacity=[11], count=4, fixed_cost=600),
+        ]
+        places, demands = rng.integers(0, 30, (8, 2)), [0, *rng.integers(3, 10, 7)]
+        instance = Instance.from_coordinates(
+            places, demands, np.arange(8) > 5, vehicle_types=kinds, distance="round"
+        )
+        result = vrpb.solve(instance, "branch-price", proof=True)
+        found = vrpb.verify(instance, result.proof)
+        assert found.optimal, seed
+        assert found.lower_bound == brute_force(instance)[0], seed
+    assert sum(map(bool, branches)) >= 3
