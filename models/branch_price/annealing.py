@@ -15,6 +15,7 @@ from vrpb.models.branch_price.pricing.pricer import Effort
 from vrpb.models.stopping import stop_if_finished
 
 SPARE_COLUMNS = 1_000
+RESOLUTION = 1e-13  # of a bound; at a lower temperature, rounding keeps the prices from settling
 
 
 def suits_annealing(context: Context, node: Node) -> bool:
@@ -63,14 +64,15 @@ def explore(context: Context, node: Node, master: SmoothedMaster) -> float:
         steady = master.drift <= parameters.drift_share * master.blur
         steady &= master.error < master.vagueness / 2
         done = steady and _is_settled(context, master, priced, parameters.rough_share)
-        done |= estimate(priced) > context.cutoff + master.blur
+        value = estimate(priced)
+        done |= value > context.cutoff + master.blur or master.temperature < RESOLUTION * value
         if done and rounds >= parameters.least_rounds:
             break
         racing = racing + 1 if master.drift > parameters.racing_share * master.blur else 0
         if racing == parameters.racing_rounds and master.temperature < context.cutoff:
             with master.heated(parameters.heating):
                 explore(context, node, master)
-    return estimate(priced)
+    return value
 
 
 def certify(

@@ -40,9 +40,8 @@ def branch_early(context: Context, node: Node, master: Columns, value: float) ->
     saved = min(openings @ (planned - routes), stakes.max())
     if saved <= parameters.early_share * max(0.0, context.cutoff - value):
         return []
-    low, high = _children(
-        context, replace(node, centre=master.prices), routes, int(stakes.argmax())
-    )
+    node = replace(node, centre=master.prices)
+    low, high = _children(context, node, routes, int(stakes.argmax()))
     return [low, replace(high, centre=opening_prices(context, high))]
 
 
@@ -57,9 +56,12 @@ def _openings(context: Context) -> Floats:
     instance = context.network.instance
     fixed = [kind.fixed_cost for kind in instance.vehicle_types]
     costs = [instance.skip_costs[instance.optional].min(initial=math.inf), *fixed]
-    sides = context.network.sides
-    kinds = [side.vehicle_type or 0 for side in sides] if context.network.whole else [1]
-    return np.minimum([costs[kind] for kind in kinds], context.cutoff)
+    return np.array([min(costs[kind], context.cutoff) for kind in _kinds(context.network)])
+
+
+def _kinds(network: Network) -> list[int]:
+    """By fleet: its vehicle type, or 0 for skips."""
+    return [side.vehicle_type or 0 for side in network.sides] if network.whole else [1]
 
 
 def _routes(network: Network, flow: Floats) -> Floats:
@@ -89,20 +91,14 @@ def _price_of_room(context: Context, node: Node) -> Floats:
 
     Each stop earns by its load, and each route pays as if it were full.
     """
-    network, cargo = context.network, context.network.instance.cargo
-    stops = slice(1, network.instance.customers + 1)
+    network, instance = context.network, context.network.instance
+    stops, kinds = slice(1, instance.customers + 1), _kinds(network)
     change = np.zeros(fixed_rows(network) + len(node.rows))
-    for loads in (cargo.deliveries[stops], cargo.pickups[stops]):
-        skipped = loads[network.instance.optional[stops]].max(axis=0, initial=0)
-        rooms = np.array(
-            [
-                cargo.capacities[s.vehicle_type - 1] if s.vehicle_type else skipped
-                for s in network.sides
-            ],
-            np.float64,
-        )
+    for loads in (instance.cargo.deliveries[stops], instance.cargo.pickups[stops]):
+        skipped = loads[instance.optional[stops]].max(axis=0, initial=0)
+        rooms = np.vstack([skipped, instance.cargo.capacities])[kinds].astype(np.float64)
         short = loads.sum(axis=0) - np.array(node.fleets)[:, 1] @ rooms
-        if short[unit := int(short.argmax())] > 0:
+        for unit in np.flatnonzero(short > context.parameters.shortfall * loads.sum(axis=0)):
             rate = 2 * (context.cutoff - node.bound) / short[unit]
             change[: len(loads)] = rate * loads[:, unit]
             change[first_fleet_row(network) : fixed_rows(network)] = -rate * rooms[:, unit]

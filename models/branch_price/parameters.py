@@ -84,4 +84,5 @@ class Parameters:
     candidates: tuple[int, int, int] = 5, 3, 3  # edges, ends of halves, and clusters
     early_customers: int = 120  # up to here, a fleet may be branched on before the cuts are done,
     early_share: float = 0.3  # where its fractions save this share of the gap
+    shortfall: float = 0.02  # of a load; to price a smaller lack of room would be a subset sum
     candidate_pivots: int = 150

@@ -71,12 +71,25 @@ class _Node:
         """In preorder. The fallbacks serve where the checker prices routes under fewer rules."""
         if self._own >= target or not self._children:
             before = self._best[0][1] if self._best else 0
-            yield [*self._eliminations[:before], *(note for note, _ in self._best)], None
+            yield (
+                [*self._eliminations[:before], *(_tamed(note, target) for note, _ in self._best)],
+                None,
+            )
             return
         spare = [note for note, _ in self._best if fallbacks and note.rule != "routes"]
         yield [*spare, *self._eliminations], self._branch
         for child in self._children:
             yield from child.needed(target)
+
+
+def _tamed(note: Note, target: float) -> Note:
+    """With prices no higher than the target needs, so that a proof can hold them.
+
+    A bound is concave in the prices and not negative at 0, so it shrinks no more than they do.
+    """
+    if not 0 < 2 * target < note.bound < math.inf:
+        return note
+    return note._replace(factor=note.factor * 2 * target / note.bound)
 
 
 class _Writer:

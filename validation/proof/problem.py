@@ -144,7 +144,7 @@ class Limits(NamedTuple):
     off: Ints  # [node, pair]: has been on board from the start
     on: Ints
     room: Ints  # by pair
-    ordered: bool  # whether nothing comes off once something has been taken on
+    ordered: bool  # whether a peak may be forgotten where something is taken on
     day: int  # the longest duration, which the last pair then stands for; NONE for none
 
     def reversed(self) -> "Limits":

@@ -19,7 +19,10 @@ from vrpb.core.runtime.run import Run
 from vrpb.instances.generator.random_instances import generate
 from vrpb.models.bounds.parameters import Ladder
 from vrpb.models.branch_price import driver, node_solver
+from vrpb.models.branch_price.column_generation import price
+from vrpb.models.branch_price.context import Context
 from vrpb.models.branch_price.driver import solve_branch_price
+from vrpb.models.branch_price.fleet_branching import branch_on_fleet
 from vrpb.models.branch_price.master import coefficients, rows, walks
 from vrpb.models.branch_price.master.duals import read_duals
 from vrpb.models.branch_price.master.smoothed_master import SmoothedMaster
@@ -215,3 +218,29 @@ def test_dear_vehicles_are_branched_on_before_the_cuts_and_the_proof_holds(monke
         assert found.optimal, seed
         assert found.lower_bound == brute_force(instance)[0], seed
     assert sum(map(bool, branches)) >= 3
+
+
+@pytest.mark.parametrize(("heavy", "priced"), [(500_001, False), (700_000, True)])
+def test_a_lack_of_room_is_priced_unless_it_is_tiny(heavy, priced):
+    kinds = [VehicleType(capacity=[10**6], count=1), VehicleType(capacity=[10**6], fixed_cost=50)]
+    instance = Instance.from_matrix(
+        1 - np.eye(3), [0, 500_000, heavy], [0] * 3, vehicle_types=kinds
+    )
+    context = Context(build_route_network(instance), Run(instance), Parameters(), lambda: None)
+    node, flow = replace(driver._root(context, None), centre=np.zeros(4)), np.zeros((5, 5))
+    flow[3, 1], flow[4, 2] = 1, 0.5
+    low, high = branch_on_fleet(context, node, flow)
+    assert (low.fleets, high.fleets) == (((0, 1), (0, 0)), ((0, 1), (1, 2)))
+    context.prepare(low)
+    assert (price(context, low, low.centre, Effort.EXACT).bound >= context.cutoff) == priced
+
+
+def test_a_temperature_below_the_rounding_of_the_prices_ends_the_smoothing(monkeypatch):
+    solves, solve = [], SmoothedMaster.solve
+    monkeypatch.setattr(SmoothedMaster, "solve", lambda master: solves.append(solve(master)))
+    instance = hired_vans(1e13)
+    instance = replace(instance, coordinates=instance.coordinates * 1e-7)
+    run = Run(instance, Budget(120))
+    solve_branch_price(instance, run, Parameters(annealing_size=0))
+    assert run.settled
+    assert len(solves) < 5 * Parameters().most_rounds
