@@ -48,13 +48,15 @@ class Cutter:
     def _count_all_resources(self, master: Columns, priced: Priced) -> bool:
         """Do so from now on, if the master uses a route that breaks one."""
         node = self._node
-        if not node.main_alone:
+        if not (node.main_alone and node.pairs_allowed):
             return False
         unfit = unfit_walks(self._context, node, priced.duals)
         if master.values[unfit].sum() < USED:
             return False
         node.main_alone = False
         master.drop_walks(unfit)
+        if isinstance(master, SmoothedMaster):  # the walks that are left foresee little
+            master.stride = self._context.parameters.strides[0]
         return True
 
     def cut(self, master: Columns) -> bool:

@@ -113,7 +113,7 @@ class NodeSolver:
             self._announce()
 
     def _generate(self, settle: Callable[..., Priced] = certify) -> Priced | None:
-        """Column generation, giving up subset rows until pricing fits; None if it never does."""
+        """Column generation, on a relaxation if pricing does not fit; None if it never does."""
         node, master = self._node, self._master
         while True:
             try:
@@ -123,13 +123,21 @@ class NodeSolver:
                 self._context.offer_flow(master.flow())
                 return priced
             except TooManyLabelsError:
-                node.subset_rows_allowed = False
-                places = [at for at, row in enumerate(node.rows) if isinstance(row, SubsetRow)]
-                newer = set(places[len(places) // 2 :])
-                master.drop_rows([at in newer for at in range(len(node.rows))])
-                master.solve()
-                if not places:
+                if not self._ease_pricing():
                     return None
+
+    def _ease_pricing(self) -> bool:
+        """Give up the newer subset rows or, with none left, all resources but the main one."""
+        node, master = self._node, self._master
+        places = [at for at, row in enumerate(node.rows) if isinstance(row, SubsetRow)]
+        newer = set(places[len(places) // 2 :])
+        master.drop_rows([at in newer for at in range(len(node.rows))])
+        master.solve()
+        if places or node.main_alone or not self._context.network.has_pairs:
+            node.subset_rows_allowed = False
+            return bool(places)
+        node.main_alone, node.pairs_allowed = True, False
+        return True
 
     def _reduce(self, priced: Priced) -> None:
         context, node, parameters = self._context, self._node, self._context.parameters

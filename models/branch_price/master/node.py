@@ -26,6 +26,7 @@ class Node:
     basis: frozenset[object] = frozenset()  # to start from: walks in use, and rows that bind
     reduced_at: float = math.inf  # the gap when arcs were last eliminated
     main_alone: bool = False  # whether labels count only their main resource
+    pairs_allowed: bool = True  # to count the others; not once that has taken too many labels
     subset_rows_allowed: bool = True
     depth: int = 0  # the branches above it, without those that came before the cuts
     notes: Notes | None = None  # where a proof is wanted

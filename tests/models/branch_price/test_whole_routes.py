@@ -29,6 +29,7 @@ from vrpb.models.branch_price.master.smoothed_master import SmoothedMaster
 from vrpb.models.branch_price.parameters import Parameters
 from vrpb.models.branch_price.pricing.pricer import Effort, Pricer
 from vrpb.models.route_network import build_route_network
+from vrpb.models.stopping import TooManyLabelsError
 
 SHORT_MEMORY = {"first_memory": 1, "first_route_memory": 1}
 VARIANTS = {
@@ -244,3 +245,26 @@ def test_a_temperature_below_the_rounding_of_the_prices_ends_the_smoothing(monke
     solve_branch_price(instance, run, Parameters(annealing_size=0))
     assert run.settled
     assert len(solves) < 5 * Parameters().most_rounds
+
+
+def test_where_all_resources_take_too_many_labels_the_main_one_still_gives_bounds(monkeypatch):
+    exact, cheapest_paths = [], Pricer.cheapest_paths
+
+    def only_with_the_main_one(pricer, duals, ends, pool, effort):
+        if effort == Effort.EXACT and pool is None:
+            exact.append(pricer._main_alone)
+            if not pricer._main_alone:
+                raise TooManyLabelsError
+        return cheapest_paths(pricer, duals, ends, pool, effort)
+
+    monkeypatch.setattr(Pricer, "cheapest_paths", only_with_the_main_one)
+    resumed = 0
+    for seed in range(12):
+        features = {Feature.MIXED, Feature.UNITS, Feature.WINDOWS}
+        instance = family_instance(seed, features, customers=6, badly_scaled=False)
+        run = Run(instance, Budget(120))
+        exact.clear()
+        solve_branch_price(instance, run, Parameters(widest_reduction=0.0))
+        assert run.bound <= brute_force(instance)[0] * (1 + 1e-12), seed
+        resumed += (False, True) in itertools.pairwise(exact)
+    assert resumed >= 2
