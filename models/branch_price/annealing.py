@@ -33,14 +33,18 @@ def anneal(
     parameters, certified = context.parameters, math.inf
     while True:
         value = explore(context, node, master)
-        for _ in range(parameters.rough_rounds * (master.heat <= parameters.cutting_heat)):
+        # Among many orders at one place, the flow stays vague down to a far lower heat.
+        sharp = master.heat <= parameters.cutting_heat
+        sharp &= master.blur <= parameters.widest_gap * abs(value)
+        for _ in range(parameters.rough_rounds * sharp):
             cuts = separation.capacity_cuts(context, master.flow(), master.vagueness)
             if len(cuts) < parameters.few_cuts:
                 break
             master.drop_rows(master.slack_rows())
             master.add_rows(cuts)
             before, value = value, explore(context, node, master)
-            if value - before < parameters.cut_gain * master.blur:
+            overdue = certified == math.inf and value > node.bound + master.blur
+            if overdue or value - before < parameters.cut_gain * master.blur:
                 break
         hidden = master.blur / context.gap_above(value)
         cold = hidden < parameters.blur_shares[0] or master.heat <= parameters.last_heat
