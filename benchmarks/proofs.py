@@ -12,7 +12,6 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
-from functools import partial
 from pathlib import Path
 from statistics import mean
 from tempfile import TemporaryDirectory
@@ -91,12 +90,16 @@ def main(sources: tuple[str, ...], time_limit: float | None, jobs: int) -> None:
     by_suite: dict[str, list[Figures]] = {}
     click.echo("\t".join(["instance", *Figures._fields]))
     with ProcessPoolExecutor(jobs) as pool:
-        for source in sources or LIMITS:
-            suite, chosen = source.partition("/")[0], list(cases([source]))
-            each = partial(measure, suite, time_limit or LIMITS.get(suite, 60.0))
-            for case, run in zip(chosen, pool.map(each, chosen), strict=True):
-                click.echo("\t".join([case.name, str(run.optimal), *(f"{x:.3f}" for x in run[1:])]))
-                by_suite.setdefault(suite, []).append(run)
+        started = [
+            (suite, case, pool.submit(measure, suite, time_limit or LIMITS.get(suite, 60.0), case))
+            for source in sources or LIMITS
+            for suite in source.split("/")[:1]
+            for case in cases([source])
+        ]
+        for suite, case, future in started:
+            run = future.result()
+            click.echo("\t".join([case.name, str(run.optimal), *(f"{x:.3f}" for x in run[1:])]))
+            by_suite.setdefault(suite, []).append(run)
     for suite, runs in by_suite.items():
         click.echo(f"{suite}: {summary(runs)}.")
 
