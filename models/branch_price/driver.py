@@ -90,9 +90,8 @@ def _root(context: Context, prices: Prices | None) -> Node:
     if prices is not None:
         potentials = prices.potentials[1:][: 0 if network.whole else None]
         centre = np.concatenate([prices.prizes[1:], potentials, prices.routes])
-        root.centre = np.pad(
-            centre, (0, fixed_rows(network) - len(centre))
-        )  # skips are not limited
+        # The ascent has no price for the fleet of skips.
+        root.centre = np.pad(centre, (0, fixed_rows(network) - len(centre)))
     elif (centre := opening_prices(context, root)).any():
         root.centre = centre
     return root
